@@ -1,0 +1,29 @@
+namespace CsdCompute.Kernels;
+
+/// <summary>
+/// All that a kernel can touch: its own scratch, the launch's constants, and the launch's findings.
+/// It is a cursor into the scratch, so a routine takes one for each array that it works on.
+/// </summary>
+internal interface IMemory<T, TSelf>
+    where T : struct, ILane<T>
+    where TSelf : struct, IMemory<T, TSelf>
+{
+    /// <summary>Scratch, counted from the cursor. It starts with arbitrary contents.</summary>
+    T this[int index] { get; set; }
+
+    /// <summary>The same memory, with the cursor moved on.</summary>
+    TSelf From(int index);
+
+    double GetLane(int index, int lane);
+
+    void SetLane(int index, int lane, double value);
+
+    /// <summary>A value of the read-only table that all items share.</summary>
+    double Constant(int index);
+
+    /// <summary>Appends to the launch's list of hits, in no particular order.</summary>
+    void Report(long hit);
+
+    /// <summary>Adds to the launch's tally.</summary>
+    void Tally(int count);
+}

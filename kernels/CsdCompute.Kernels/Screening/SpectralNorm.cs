@@ -1,0 +1,118 @@
+namespace CsdCompute.Kernels.Screening;
+
+/// <summary>The worst loss: is the largest eigenvalue of K's input block within the limit θ?</summary>
+/// <remarks>
+/// Let A = I − RᵀR / θ on the inputs and the identity on the disturbances. The prefix has as many eigenvalues above θ as A has
+/// negative ones. By Haynsworth's inertia formula a pair cures as many as its 2 × 2 matrix noise + bᵢᵀ A⁻¹ bⱼ has negative ones;
+/// a removal needs both. So no eigenvalue is computed. With A = L D Lᵀ and x = |D|^-½ L⁻¹ b, the table's lines are
+/// x, then x on the inputs with D's signs, then the 2 × 2 matrix's diagonal entry σ.
+/// </remarks>
+internal readonly struct SpectralNorm : ILossNorm
+{
+    /// <summary>A is factored without pivoting. The limit is widened for this much growth; beyond it every pair is reported.</summary>
+    private const double Growth = 1e6;
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Prepare<T, TMemory>(in Posterior shape, ref Prefix<T, TMemory> prefix)
+        where T : struct, ILane<T>
+        where TMemory : struct, IMemory<T, TMemory>
+    {
+        int nd = shape.Disturbances, nu = shape.Inputs;
+        TMemory a = prefix.Square, scales = a.From(nu * nu), signs = scales.From(nu);
+        T size = prefix.Limit;
+        for (int i = 0; i < nu; i++)
+        {
+            TMemory column = prefix.Root.From(Posterior.Column(nd + i) + nd);
+            for (int j = 0; j <= i; j++)
+            {
+                TMemory other = prefix.Root.From(Posterior.Column(nd + j) + nd);
+                T sum = 0;
+                for (int k = 0; k <= j; k++) sum = T.MultiplyAdd(column[k], other[k], sum);
+                a[i * nu + j] = -sum;
+            }
+            size -= a[i * nu + i];
+        }
+
+        // θ A is factored in place: L⁻¹ replaces the lower triangle as its columns are eliminated.
+        T limit = T.MultiplyAdd(size, Growth * 4e-16 * nu, prefix.Limit), negative = 1 - shape.Direction, growth = 0, sensitivity = 1;
+        for (int k = 0; k < nu; k++)
+        {
+            T pivot = a[k * nu + k] + limit, magnitude = T.Max(T.Abs(pivot), size * 1e-20), sign = T.IfLess(pivot, 0, -1, 1);
+            T inverse = sign / magnitude, scale = limit * T.Abs(inverse), norm = 1;
+            negative += T.IfLess(pivot, 0, 1, 0);
+            for (int j = 0; j < k; j++) norm = T.MultiplyAdd(a[k * nu + j], a[k * nu + j], norm);
+            sensitivity = T.MultiplyAdd(norm, scale, sensitivity);
+            scales[k] = T.Sqrt(scale);
+            signs[k] = sign;
+            for (int i = nu - 1; i > k; i--)
+            {
+                T entry = a[i * nu + k], multiplier = -entry * inverse;
+                growth += T.Abs(entry * multiplier);
+                multiplier = T.IfLess(growth, size * Growth, multiplier, 0);
+                for (int j = 0; j < k; j++) a[i * nu + j] = T.MultiplyAdd(multiplier, a[k * nu + j], a[i * nu + j]);
+                for (int j = k + 1; j <= i; j++) a[i * nu + j] = T.MultiplyAdd(multiplier, a[j * nu + k], a[i * nu + j]);
+                a[i * nu + k] = multiplier;
+            }
+        }
+        prefix.Excess = T.IfLess(growth, size * Growth, negative, 0);
+        prefix.Sensitivity = sensitivity * -4;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Complete<T, TMemory>(
+        in Posterior shape, in Prefix<T, TMemory> prefix, TMemory table, Quad<T, TMemory> noise, Quad<T, TMemory> length, Quad<T, TMemory> slack)
+        where T : struct, ILane<T>
+        where TMemory : struct, IMemory<T, TMemory>
+    {
+        int nd = shape.Disturbances, nu = shape.Inputs, stride = prefix.Stride;
+        TMemory a = prefix.Square, b = table.From(nd * stride), signed = b.From(nu * stride);
+        Quad<T, TMemory> diagonal = noise;
+        diagonal.Add(slack, prefix.Sensitivity);
+        for (int k = 0; k < nd; k++) diagonal.Add(Quad<T, TMemory>.Load(table.From(k * stride)), Quad<T, TMemory>.Load(table.From(k * stride)));
+        for (int i = nu - 1; i >= 0; i--)
+        {
+            Quad<T, TMemory> x = Quad<T, TMemory>.Load(b.From(i * stride));
+            for (int k = 0; k < i; k++) x.Add(Quad<T, TMemory>.Load(b.From(k * stride)), a[i * nu + k]);
+            x = x.Times(a[nu * nu + i]);
+            x.Store(b.From(i * stride));
+            Quad<T, TMemory> withSign = x.Times(a[nu * nu + nu + i]);
+            withSign.Store(signed.From(i * stride));
+            diagonal.Add(x, withSign);
+        }
+
+        // One negative eigenvalue needs σᵢ σⱼ < e² or a negative σ; two need σᵢ σⱼ > e² with both σ negative.
+        // Clipping σ at zero folds the second condition of each into the first.
+        diagonal.Times(T.IfLess(prefix.Excess, 1.5, 1, -1)).AtLeast(0).Store(signed.From(nu * stride));
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public static void TestPairs<T, TMemory>(in Posterior shape, in Prefix<T, TMemory> prefix, TMemory memory, in Pairs pairs)
+        where T : struct, ILane<T>
+        where TMemory : struct, IMemory<T, TMemory>
+    {
+        int nd = shape.Disturbances, nu = shape.Inputs, stride = prefix.Stride, skip = nu * stride, end = pairs.ColumnTo;
+
+        // With no eigenvalue to cure all pairs pass, and with more than two none does.
+        const double Tiny = 1e-290;
+        T sense = T.IfLess(prefix.Excess, 1.5, -1, 1);
+        T bar = T.IfLess(prefix.Excess, 0.5, double.MaxValue, T.IfLess(prefix.Excess, 1.5, Tiny, T.IfLess(prefix.Excess, 2.5, 0, double.MinValue)));
+        for (int i = pairs.RowFrom; i < pairs.RowTo; i += 4)
+        {
+            int first = Math.Max(i + 1, pairs.ColumnFrom);
+            TMemory rows = prefix.Table.From(i - pairs.RowFrom), columns = prefix.Table.From(pairs.ColumnSlot + first - pairs.ColumnFrom);
+            Quad<T, TMemory> diagonal = Quad<T, TMemory>.Load(rows.From(nd * stride + 2 * skip)).Times(-1);
+            for (int j = first; j < end; j++, columns = columns.From(1))
+            {
+                TMemory row = rows, column = columns;
+                Quad<T, TMemory> e = default;
+                for (int k = nd; k > 0; k--, row = row.From(stride), column = column.From(stride)) e.Add(Quad<T, TMemory>.Load(row), column[0]);
+                column = column.From(skip);
+                for (int k = nu; k > 0; k--, row = row.From(stride), column = column.From(stride)) e.Add(Quad<T, TMemory>.Load(row), column[0]);
+                Quad<T, TMemory> shortfall = diagonal.Times(column[0]);
+                shortfall.Add(e, e);
+                shortfall = shortfall.Times(sense);
+                if (T.LanesLess(shortfall.Smallest(), bar) != 0) pairs.ReportBelow(memory, shortfall, bar, i, j);
+            }
+        }
+    }
+}

@@ -1,0 +1,154 @@
+namespace CsdCompute.Kernels.Screening;
+
+/// <summary>Generates a block's subsets from the item's number, and shares the work on each prefix among all subsets that start with it.</summary>
+internal struct Walk<TTest> : IKernel
+    where TTest : struct, ISubsetTest
+{
+    public TTest Test;
+    public Block Block;
+
+    /// <summary>The group of items, counted through the block, at which this launch starts.</summary>
+    public long FirstGroup;
+
+    /// <summary>
+    /// 1 or -1 to pass over the heads that lie lexicographically after or before the cutoff, else 0.
+    /// It ends the flood of ties once enough subsets with no loss at all are known.
+    /// </summary>
+    public int CutoffSense;
+
+    private const int HeadAt = Pairs.FirstValid + 1;
+
+    private readonly int RowAt => HeadAt + Block.HeadSize;
+
+    private readonly int StatesAt => RowAt + Test.RowLength;
+
+    private readonly int WorkAt => StatesAt + (Block.TailSize - 1) * Test.StateLength;
+
+    private readonly int StartAt => Test.RowLength * Block.Stride;
+
+    /// <summary>After the start state the constants hold the cutoff subset, and then C(c, q + 1) at q Candidates + c.</summary>
+    private readonly int CutoffAt => StartAt + Test.StateLength;
+
+    private readonly int BinomialsAt => CutoffAt + Block.HeadSize + Block.TailSize;
+
+    public readonly int Scratch => WorkAt + Test.WorkLength(Block.TableStride);
+
+    [MethodImpl(AggressiveOptimization)]
+    public readonly void Run<T, TMemory>(TMemory memory, int item)
+        where T : struct, ILane<T>
+        where TMemory : struct, IMemory<T, TMemory>
+    {
+        long group = FirstGroup + item / IKernel.Group;
+        long head = group / Block.Slices * IKernel.Group + item % IKernel.Group;
+        if (head >= Block.Heads) return;
+
+        // Panels are counted down from the last candidate, and the rows' panel never lies after the columns'.
+        int rowPanel = 0, columnPanel = (int)(group % Block.Slices);
+        while (columnPanel > rowPanel) columnPanel -= ++rowPanel;
+        Pairs pairs = default;
+        pairs.RowTo = Block.Candidates - rowPanel * Block.Panel;
+        pairs.ColumnTo = Block.Candidates - columnPanel * Block.Panel;
+
+        int next = FindHeads<T, TMemory>(memory, head);
+        if (next >= pairs.RowTo) return;
+        if (CutoffSense != 0 && AllCutOff<T, TMemory>(memory)) return;
+
+        TMemory row = memory.From(RowAt), state = memory.From(StatesAt), work = memory.From(WorkAt);
+        int rowLength = Test.RowLength, stateLength = Test.StateLength, stride = Block.Stride, start = StartAt;
+        for (int k = 0; k < stateLength; k++) state[k] = memory.Constant(start + k);
+        for (int member = 0; member < Block.HeadSize; member++)
+        {
+            for (int lane = 0; lane < T.Width; lane++)
+            {
+                int candidate = (int)memory.GetLane(HeadAt + member, lane);
+                for (int k = 0; k < rowLength; k++) row.SetLane(k, lane, memory.Constant(k * stride + candidate));
+            }
+            Test.Absorb<T, TMemory>(state, state, row, work);
+        }
+
+        // Depth first through the tail, with a stack of states, until two members are left.
+        int left = Block.TailSize, middle = 0;
+        do
+        {
+            if (left > 2 && next + left <= Block.Candidates)
+            {
+                for (int k = 0; k < rowLength; k++) row[k] = memory.Constant(k * stride + next);
+                Test.Absorb<T, TMemory>(state, state.From(stateLength), row, work);
+                state = state.From(stateLength);
+                middle |= 1 << (next++ - Block.Pool);
+                left--;
+            }
+            else
+            {
+                if (left == 2)
+                {
+                    pairs.RowFrom = Math.Max(next, pairs.RowTo - Block.Panel);
+                    pairs.ColumnFrom = Math.Max(next, pairs.ColumnTo - Block.Panel);
+                    pairs.ColumnSlot = rowPanel == columnPanel ? 0 : Block.Panel;
+                    pairs.Prefix = (long)item << Pairs.ItemShift | (long)middle << Pairs.MiddleShift;
+                    Test.Finish<T, TMemory>(memory, state, work, Block, pairs);
+                }
+                if (middle != 0)
+                {
+                    while ((middle >> (next - 1 - Block.Pool) & 1) == 0) next--;
+                    middle ^= 1 << (next - 1 - Block.Pool);
+                    state = state.From(-stateLength);
+                }
+                left++;
+            }
+        }
+        while (left <= Block.TailSize);
+    }
+
+    private readonly bool AllCutOff<T, TMemory>(TMemory memory)
+        where T : struct, ILane<T>
+        where TMemory : struct, IMemory<T, TMemory>
+    {
+        T order = 0;
+        for (int q = Block.HeadSize - 1; q >= 0; q--)
+        {
+            T difference = memory[HeadAt + q] - memory.Constant(CutoffAt + q);
+            order = T.IfLess(T.Abs(difference), 0.5, order, difference * CutoffSense);
+        }
+        return T.LanesLess(order, 0.5) == 0;
+    }
+
+    /// <summary>Gives each lane its head, and returns the first candidate of the first lane's tails.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private readonly int FindHeads<T, TMemory>(TMemory memory, long head)
+        where T : struct, ILane<T>
+        where TMemory : struct, IMemory<T, TMemory>
+    {
+        int size = Block.HeadSize;
+        TMemory members = memory.From(HeadAt);
+        double rank = head;
+        for (int q = size - 1, above = Block.Pool; q >= 0; q--)
+        {
+            int binomials = BinomialsAt + q * Block.Candidates, member = q;
+            while (member + 1 < above)
+            {
+                int probe = (member + above) >> 1;
+                if (memory.Constant(binomials + probe) > rank) above = probe;
+                else member = probe;
+            }
+            rank -= memory.Constant(binomials + member);
+            members[q] = member;
+            above = member;
+        }
+
+        // Each further lane takes the successor of the one before it. Lanes past the last head get no valid pair.
+        int live = (int)Math.Min(T.Width, Block.Heads - head);
+        for (int lane = 1; lane < live; lane++)
+        {
+            int q = 0;
+            for (; q + 1 < size && members.GetLane(q, lane - 1) + 1 == members.GetLane(q + 1, lane - 1); q++) members.SetLane(q, lane, q);
+            members.SetLane(q, lane, members.GetLane(q, lane - 1) + 1);
+            for (q++; q < size; q++) members.SetLane(q, lane, members.GetLane(q, lane - 1));
+        }
+        if (Block.TailSize > 2) memory[Pairs.FirstValid] = Block.Pool;
+        else if (size > 0) memory[Pairs.FirstValid] = members[size - 1] + 1;
+        else memory[Pairs.FirstValid] = 0;
+        for (int lane = live; lane < T.Width; lane++) memory.SetLane(Pairs.FirstValid, lane, Block.Candidates);
+        return (int)memory.GetLane(Pairs.FirstValid, 0);
+    }
+}

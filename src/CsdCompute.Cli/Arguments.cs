@@ -1,0 +1,122 @@
+using System.Globalization;
+using System.Reflection;
+using System.Text.RegularExpressions;
+using CommandLine;
+using CommandLine.Text;
+using CsdCompute.Cli.Output;
+using CsdCompute.Cli.Verbs;
+using CsdCompute.Runs;
+
+namespace CsdCompute.Cli;
+
+/// <summary>Reads the command line. Numbers are taken as text and parsed here, because the library would read "1,5" as 15.</summary>
+internal static partial class Arguments
+{
+    public static readonly Type[] Verbs = [typeof(ScreenVerb), typeof(EvaluateVerb), typeof(DevicesVerb), typeof(ExampleVerb)];
+
+    /// <summary>The verb to run, or null if help or the version was asked for and has been printed.</summary>
+    public static IVerb? Parse(string[] arguments, Terminal terminal)
+    {
+        using Parser parser = new(settings => (settings.AllowMultiInstance, settings.HelpWriter) = (true, null));
+        ParserResult<object> result = parser.ParseArguments(Normalise(arguments), Verbs);
+        if (result is Parsed<object> parsed) return (IVerb)parsed.Value;
+        if (result.Errors.IsVersion())
+        {
+            terminal.Print($"csd {RunRecord.Version}");
+        }
+        else if (result.Errors.IsHelp() || result.Errors.Any(error => error is NoVerbSelectedError))
+        {
+            HelpText help = HelpText.AutoBuild(result, text =>
+            {
+                (text.Heading, text.Copyright, text.AdditionalNewLineAfterOption) = ($"csd {RunRecord.Version}: control structure design", "", false);
+                return text;
+            }, example => example, verbsIndex: result.TypeInfo.Current == typeof(NullInstance), maxDisplayWidth: 110);
+            if (arguments.Length == 0) throw new InputException($"name a verb, as in 'csd screen MODEL'.\n\n{help}");
+            terminal.Print(help);
+        }
+        else
+        {
+            throw new InputException(result.Errors.First() switch
+            {
+                BadVerbSelectedError bad => $"{Text.Quote(bad.Token)} is not a verb.{Text.Suggest(bad.Token, Verbs.Select(NameOf))} 'csd --help' lists them.",
+                MissingRequiredOptionError { NameInfo.LongName: "" } => $"a file name is missing. See 'csd {arguments[0]} --help'.",
+                MissingRequiredOptionError missing => $"--{missing.NameInfo.LongName} is missing. See 'csd {arguments[0]} --help'.",
+                var other => $"{SentenceBuilder.Create().FormatError(other)} See 'csd {arguments[0]} --help'.",
+            });
+        }
+        return null;
+    }
+
+    public static string NameOf(Type verb) => verb.GetCustomAttribute<VerbAttribute>()!.Name;
+
+    public static int Integer(string option, string text) =>
+        int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value)
+            ? value
+            : throw new InputException(Invariant($"--{option} needs a whole number up to {int.MaxValue}, not {Text.Quote(text)}."));
+
+    public static double Number(string option, string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+            ? value
+            : throw new InputException($"--{option} needs a number, with a decimal point if any, not {Text.Quote(text)}.");
+
+    public static T Choice<T>(string option, string text, params (string Name, T Value)[] choices)
+    {
+        int chosen = Array.FindIndex(choices, choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase));
+        return chosen >= 0
+            ? choices[chosen].Value
+            : throw new InputException($"--{option} {Text.Quote(text)} is not known. Use one of {Text.List(choices.Select(choice => choice.Name))}.");
+    }
+
+    /// <summary>Splits lists at commas or semicolons. A name that holds one goes in single quotes, as in a structure.</summary>
+    public static string[] Names(IEnumerable<string> lists) =>
+        [.. lists.SelectMany(list => ListItem().Matches(list))
+            .Select(match => match.Groups[1].Success ? match.Groups[1].Value.Replace("''", "'", StringComparison.Ordinal) : match.Value.Trim())
+            .Where(name => name.Length > 0)];
+
+    /// <summary>
+    /// Puts the positional arguments first and joins each option to its value. The library would otherwise let a repeatable option
+    /// swallow the file name, take a value such as "-F2 + F3" for an option, and pass over surplus arguments and repeats in silence.
+    /// </summary>
+    private static string[] Normalise(string[] arguments)
+    {
+        if (arguments is ["-h"]) return ["--help"];
+        if (Verbs.FirstOrDefault(verb => arguments.Length > 0 && NameOf(verb) == arguments[0]) is not Type type) return arguments;
+        if (arguments.Any(argument => argument is "--help" or "-h")) return [arguments[0], "--help"];
+
+        Dictionary<string, Type> options = type.GetProperties().Where(property => property.IsDefined(typeof(OptionAttribute)))
+            .ToDictionary(property => "--" + property.GetCustomAttribute<OptionAttribute>()!.LongName, property => property.PropertyType);
+        List<string> positional = [], named = [];
+        HashSet<string> seen = [];
+        for (int i = 1; i < arguments.Length; i++)
+        {
+            string[] parts = arguments[i].Split('=', 2);
+            string name = parts[0];
+            if (!name.StartsWith('-'))
+            {
+                positional.Add(arguments[i]);
+                continue;
+            }
+            if (!options.TryGetValue(name, out Type? kind))
+            {
+                throw new InputException($"{arguments[0]} has no option {Text.Quote(name)}.{Text.Suggest(name, options.Keys)} See 'csd {arguments[0]} --help'.");
+            }
+            if (kind == typeof(bool))
+            {
+                if (parts.Length > 1) throw new InputException($"{name} takes no value.");
+                if (seen.Add(name)) named.Add(name);
+                continue;
+            }
+            string value = parts.Length > 1 ? parts[1] : i + 1 < arguments.Length && !arguments[i + 1].StartsWith("--", StringComparison.Ordinal) ? arguments[++i] : "";
+            if (string.IsNullOrWhiteSpace(value)) throw new InputException($"{name} needs a value. See 'csd {arguments[0]} --help'.");
+            if (!seen.Add(name) && kind == typeof(string)) throw new InputException($"{name} is given twice. Keep one.");
+            named.Add($"{name}={value.Trim().ReplaceLineEndings(" ")}");
+        }
+        int places = type.GetProperties().Count(property => property.IsDefined(typeof(ValueAttribute)));
+        return positional.Count <= places
+            ? [arguments[0], .. positional, .. named]
+            : throw new InputException($"{Text.Quote(positional[places])} is one argument too many. Separate names with commas, and put a value with spaces in quotes.");
+    }
+
+    [GeneratedRegex(@"\s*'((?:[^']|'')*)'\s*(?=[,;]|$)|[^,;]+")]
+    private static partial Regex ListItem();
+}

@@ -1,0 +1,76 @@
+using System.Text.Json.Nodes;
+using CsdCompute.Formats;
+using CsdCompute.Runs;
+using CsdCompute.Structures;
+using Coefficient = (CsdCompute.RankedStructure Row, int Variable, string Measurement, double Value);
+
+namespace CsdCompute.Cli.Output;
+
+/// <summary>The files and the printed table of a ranking of structures.</summary>
+internal static class RankingReport
+{
+    private const int ShownOfEachSize = 50;
+
+    private static readonly Column<RankedStructure>[] Columns =
+    [
+        Column<RankedStructure>.Integer("size", row => row.Size),
+        Column<RankedStructure>.Integer("rank", row => row.Rank),
+        Column<RankedStructure>.Text("measurements", row => string.Join("; ", row.Measurements)),
+        Column<RankedStructure>.Text("structure", row => row.Structure.Length > 0 ? row.Structure : null),
+        Column<RankedStructure>.Number("worst_loss", row => row.WorstLoss),
+        Column<RankedStructure>.Number("average_loss", row => row.AverageLoss),
+        Column<RankedStructure>.Number("min_singular_value", row => row.MinSingularValue),
+        Column<RankedStructure>.Number("condition_number", row => row.ConditionNumber),
+        Column<RankedStructure>.Flag("proven", row => row.Proven),
+        Column<RankedStructure>.Number("lower_bound", row => row.LowerBound),
+        Column<RankedStructure>.Number("upper_bound", row => row.UpperBound),
+        Column<RankedStructure>.Text("status", row => row.Status),
+    ];
+
+    private static readonly Column<Coefficient>[] CoefficientColumns =
+    [
+        Column<Coefficient>.Integer("size", term => term.Row.Size),
+        Column<Coefficient>.Integer("rank", term => term.Row.Rank),
+        Column<Coefficient>.Integer("cv", term => term.Variable),
+        Column<Coefficient>.Text("measurement", term => term.Measurement),
+        Column<Coefficient>.Number("coefficient", term => term.Value),
+    ];
+
+    public static void Write(LinearModel model, ScreenResult result, JsonObject record, RunFolder folder, Terminal terminal, bool asJson)
+    {
+        Results<RankedStructure> results = new(Columns, folder, terminal, asJson);
+        ParquetTable<Coefficient> coefficients = new(folder.Create("coefficients.parquet"), CoefficientColumns);
+        List<RankedStructure> shown = [];
+        foreach (RankedStructure row in result.Rows)
+        {
+            results.Add(row, size: 4 + row.Structure.Length / 16);
+            if (row.Rank <= ShownOfEachSize && !asJson) shown.Add(row);
+            foreach ((int variable, IReadOnlyList<Term> terms) in (row.Combination?.Variables ?? []).Index())
+            {
+                foreach (Term term in terms) coefficients.Add((row, variable + 1, model.Measurements[term.Measurement], term.Coefficient), size: 2);
+            }
+        }
+        coefficients.Close();
+        record["singular"] = result.Singular;
+        results.Commit(record);
+
+        if (shown.Count > 0) Print(model, shown, terminal);
+        string singular = result.Singular > 0 ? Invariant($", {result.Singular:N0} of them singular,") : "";
+        terminal.Note($"Evaluated {Text.Count(result.Run.Evaluated, "subset")}{singular} in {Text.Duration(result.Run.Seconds)}.");
+        if (!result.Run.Complete) terminal.Warn("The search was stopped early. The rows are the best so far; see the columns proven and lower_bound.");
+        terminal.Note($"Wrote {Text.Count(results.Count, "row")} to {folder.Path}{(!asJson && results.Count > shown.Count ? Invariant($"; {shown.Count} are shown") : "")}.");
+    }
+
+    private static void Print(LinearModel model, List<RankedStructure> rows, Terminal terminal)
+    {
+        bool unproven = rows.Any(row => !row.Proven);
+        terminal.Table(
+            [">size", ">rank", ">worst loss", ">average loss", ">min. sv", .. unproven ? new[] { ">true value within" } : [], "structure"],
+            rows.Select(row => (string[])
+            [
+                Invariant($"{row.Size}"), Invariant($"{row.Rank}"), Cell.Of(row.WorstLoss), Cell.Of(row.AverageLoss), Cell.Of(row.MinSingularValue, digits: 4),
+                .. unproven ? new[] { row.Proven ? "proven" : $"{Cell.Of(row.LowerBound)} to {Cell.Of(row.UpperBound)}" } : [],
+                Cell.Shortened(row.Combination?.Format(model.MeasurementNames, digits: 4) ?? $"singular: {string.Join("; ", row.Measurements)}"),
+            ]));
+    }
+}

@@ -1,0 +1,55 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using CsdCompute.Formats;
+using CsdCompute.Runs;
+
+namespace CsdCompute.Cli.Output;
+
+/// <summary>Streams a verb's rows into <c>results.parquet</c> and, for <c>--json</c>, to standard output.</summary>
+internal sealed class Results<TRow>
+{
+    private readonly IReadOnlyList<Column<TRow>> columns;
+    private readonly RunFolder folder;
+    private readonly Terminal terminal;
+    private readonly ParquetTable<TRow> table;
+    private readonly Utf8JsonWriter? json;
+
+    public Results(IReadOnlyList<Column<TRow>> columns, RunFolder folder, Terminal terminal, bool asJson)
+    {
+        (this.columns, this.folder, this.terminal) = (columns, folder, terminal);
+        table = new(folder.Create(RunFolder.ResultsName), columns);
+        json = asJson ? new(terminal.Output, RunRecord.Style) : null;
+        json?.WriteStartObject();
+        json?.WriteStartArray("results");
+    }
+
+    public long Count { get; private set; }
+
+    /// <inheritdoc cref="ParquetTable{TRow}.Add"/>
+    public void Add(TRow row, int size = 1)
+    {
+        table.Add(row, size);
+        Count++;
+        if (json is null) return;
+        json.WriteStartObject();
+        foreach (Column<TRow> column in columns) column.Write(json, row);
+        json.WriteEndObject();
+        if (json.BytesPending > 1 << 20) json.Flush();
+    }
+
+    /// <summary>Completes the run folder. Any other table in it must be closed already.</summary>
+    public void Commit(JsonObject record)
+    {
+        table.Close();
+        record["rows"] = Count;
+        folder.Commit(record);
+        if (json is null) return;
+        json.WriteEndArray();
+        json.WritePropertyName("run");
+        record.WriteTo(json);
+        json.WriteString("folder", folder.Path);
+        json.WriteEndObject();
+        json.Flush();
+        terminal.Print("");
+    }
+}

@@ -1,0 +1,18 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using CsdCompute.Cli;
+using CsdCompute.Cli.Output;
+
+if (OperatingSystem.IsWindows()) Console.OutputEncoding = new UTF8Encoding(false);
+
+// The first signal asks for the best so far. A second one ends the process as usual.
+using CancellationTokenSource interrupted = new();
+using PosixSignalRegistration control = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
+using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
+return (int)Tool.Run(args, Terminal.OfProcess(), interrupted.Token);
+
+void Interrupt(PosixSignalContext signal)
+{
+    signal.Cancel = !interrupted.IsCancellationRequested;
+    interrupted.Cancel();
+}

@@ -1,0 +1,31 @@
+using CsdCompute.Screening;
+using CsdCompute.Structures;
+
+namespace CsdCompute;
+
+/// <summary>The engine's entry points, one for each verb of the <c>csd</c> tool.</summary>
+public static class Csd
+{
+    /// <summary>Ranks the subsets of a model's measurements, each with the combination of them that loses least.</summary>
+    /// <param name="model">The plant, linearised at its optimum.</param>
+    /// <param name="options">What to rank and how. By default, the ten best selections of one measurement for each input.</param>
+    /// <param name="cancellation">Stops the search early. The result then holds the best so far, not proven.</param>
+    /// <exception cref="InputException">The options do not fit the model, or the device is missing.</exception>
+    /// <exception cref="DeviceException">A GPU that was asked for by name failed.</exception>
+    public static ScreenResult Screen(LinearModel model, ScreenOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return Screener.Run(model, options ?? new(), cancellation);
+    }
+
+    /// <summary>The loss of one structure.</summary>
+    /// <param name="model">The plant, linearised at its optimum.</param>
+    /// <param name="structure">The controlled variables, such as <c>F3; F100 - 6.27*F2</c>.</param>
+    /// <exception cref="InputException">The structure cannot be read, or does not fit the model.</exception>
+    public static Evaluation Evaluate(LinearModel model, string structure)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(structure);
+        return Evaluator.Evaluate(model, structure);
+    }
+}

@@ -1,0 +1,67 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using ILGPU;
+using ILGPU.Runtime.Cuda;
+using ILGPU.Runtime.OpenCL;
+
+namespace CsdCompute.Devices;
+
+/// <summary>A device that ILGPU can drive.</summary>
+/// <param name="Kind">cuda or opencl.</param>
+/// <param name="Index">Its number among those of its kind.</param>
+/// <param name="Model">The driver's name for it.</param>
+/// <param name="MemoryBytes">All its memory.</param>
+/// <param name="IsProcessor">An OpenCL driver for the CPU, which our own lanes beat.</param>
+internal sealed record Gpu(string Kind, int Index, string Model, long MemoryBytes, bool IsProcessor)
+{
+    public const string Cuda = "cuda", OpenCL = "opencl";
+
+    /// <summary>Lets tests admit an OpenCL driver that almost meets ILGPU's requirements.</summary>
+    public static Action<CLDevice>? AdaptOpenCL { get; set; }
+
+    public string Id => Invariant($"{Kind}:{Index}");
+
+    public string Name => $"{Id} ({Model})";
+
+    /// <summary>Starting ILGPU takes a third of a second, so it is started only where a driver is installed.</summary>
+    public static IReadOnlyList<Gpu> Find(string kind)
+    {
+        string[] drivers = kind == Cuda
+            ? ["nvcuda.dll", "libcuda.so", "libcuda.so.1"]
+            : ["OpenCL.dll", "libOpenCL.so", "libOpenCL.so.1"];
+        return drivers.Any(driver => NativeLibrary.TryLoad(driver, out _)) ? Ask(kind) : [];
+    }
+
+    public Executor Open()
+    {
+        Context context = CreateContext(Kind);
+        try
+        {
+            return new GpuExecutor(Name, context, context.Devices[Index]);
+        }
+        catch (Exception error)
+        {
+            context.Dispose();
+            throw new DeviceException($"{Name} could not start: {error.GetBaseException().Message}.", error);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Gpu[] Ask(string kind)
+    {
+        using Context context = CreateContext(kind);
+
+        // A context that finds no GPU offers ILGPU's CPU emulator in its place.
+        return [.. context.Devices.Where(device => device is CudaDevice or CLDevice).Select((device, index) => new Gpu(
+            kind, index, device.Name.Trim(), device.MemorySize, device is CLDevice { DeviceType: CLDeviceType.CL_DEVICE_TYPE_CPU }))];
+    }
+
+    private static Context CreateContext(string kind) =>
+        Context.Create(builder => _ = kind == Cuda ? builder.Cuda() : builder.OpenCL(CanRunKernels));
+
+    private static bool CanRunKernels(CLDevice device)
+    {
+        AdaptOpenCL?.Invoke(device);
+        return device.Capabilities.GenericAddressSpace && device.HasExtension("cl_khr_fp64");
+    }
+}

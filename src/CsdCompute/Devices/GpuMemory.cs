@@ -1,0 +1,56 @@
+using CsdCompute.Kernels;
+using CsdCompute.Kernels.Lanes;
+using ILGPU;
+
+namespace CsdCompute.Devices;
+
+/// <summary>A kernel's memory on a GPU. The scratch of a warp's threads is interleaved, so that their loads coalesce.</summary>
+internal readonly struct GpuMemory(GpuBuffers buffers, int cursor) : IMemory<Lane1, GpuMemory>
+{
+    public Lane1 this[int index]
+    {
+        get => buffers.Scratch[cursor + index * IKernel.Group];
+        set => buffers.Scratch[cursor + index * IKernel.Group] = value.Value;
+    }
+
+    /// <summary>What ILGPU compiles: one thread for each item.</summary>
+    public static void Launch<TKernel>(Index1D thread, TKernel kernel, GpuBuffers buffers, int firstItem, int scratch)
+        where TKernel : unmanaged, IKernel
+    {
+        int lane = thread % IKernel.Group;
+        kernel.Run<Lane1, GpuMemory>(new(buffers, (thread - lane) * scratch + lane), firstItem + thread);
+    }
+
+    public GpuMemory From(int index) => new(buffers, cursor + index * IKernel.Group);
+
+    public double GetLane(int index, int lane) => this[index].Value;
+
+    public void SetLane(int index, int lane, double value) => this[index] = value;
+
+    public double Constant(int index) => buffers.Constants[index];
+
+    public void Report(long hit)
+    {
+        // Looking first keeps a flood of reports from wrapping the counter round.
+        if (buffers.Counters[0] > Executor.Capacity) return;
+        int slot = Atomic.Add(ref buffers.Counters[0], 1);
+        if (slot < Executor.Capacity) buffers.Hits[slot] = hit;
+    }
+
+    public void Tally(int count)
+    {
+        // The tally is two words, because 64-bit atomics are optional in OpenCL.
+        uint before = (uint)Atomic.Add(ref buffers.Counters[1], count);
+        if (before + (uint)count < before) Atomic.Add(ref buffers.Counters[2], 1);
+    }
+}
+
+internal struct GpuBuffers
+{
+    public ArrayView<double> Scratch;
+    public ArrayView<double> Constants;
+    public ArrayView<long> Hits;
+
+    /// <summary>The number of hits, then the tally's low and high words.</summary>
+    public ArrayView<int> Counters;
+}

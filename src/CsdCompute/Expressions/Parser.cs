@@ -1,0 +1,138 @@
+using System.Globalization;
+
+namespace CsdCompute.Expressions;
+
+/// <summary>Reads arithmetic by recursive descent. A name that is no identifier goes in single quotes, with its own quotes doubled.</summary>
+internal sealed class Parser(string text)
+{
+    public const int DeepestNesting = 100;
+
+    private int at, depth;
+
+    public bool AtEnd => Peek() == '\0' && at == text.Length;
+
+    /// <summary>A name as it must be typed.</summary>
+    public static string Spell(string name) =>
+        StartsName(name[0]) && name.All(ContinuesName) ? name : $"'{name.Replace("'", "''", StringComparison.Ordinal)}'";
+
+    public Syntax Expression()
+    {
+        Peek();
+        int start = at;
+        List<Syntax.Operand> terms = [new(Term(), false)];
+        while (Peek() is '+' or '-') terms.Add(Operand('-', Term));
+        return terms.Count == 1 ? terms[0].Value : new Syntax.Sum(start, terms);
+    }
+
+    public bool Accept(char symbol)
+    {
+        if (Peek() != symbol) return false;
+        at++;
+        return true;
+    }
+
+    public SyntaxException Unexpected(string wanted)
+    {
+        string hint = Peek() switch
+        {
+            ',' when at > 0 && char.IsAsciiDigit(text[at - 1]) => " Write numbers with a decimal point.",
+            var next when (StartsName(next) || next is '(' or '\'') && at > 0 => " Write * to multiply, and put a name with spaces or signs in single quotes.",
+            _ => "",
+        };
+        return new(at, $"expected {wanted}, but {(AtEnd ? "the text ends" : $"found {Text.Quote(text[at..])}")}.{hint}");
+    }
+
+    private static bool StartsName(char c) => char.IsLetter(c) || c == '_';
+
+    private static bool ContinuesName(char c) => char.IsLetterOrDigit(c) || c == '_';
+
+    /// <summary>The next character that is not a space. Typeset signs, as pasted from a paper, read as their plain twins.</summary>
+    private char Peek()
+    {
+        while (at < text.Length && char.IsWhiteSpace(text[at])) at++;
+        return at == text.Length ? '\0' : text[at] switch { '\u2212' or '\u2013' => '-', '\u00B7' or '\u00D7' => '*', var c => c };
+    }
+
+    private Syntax.Operand Operand(char inverse, Func<Syntax> read)
+    {
+        bool inverted = Peek() == inverse;
+        at++;
+        return new(read(), inverted);
+    }
+
+    private Syntax Term()
+    {
+        List<Syntax.Operand> factors = [new(Factor(), false)];
+        while (Peek() is '*' or '/') factors.Add(Operand('/', Factor));
+        return factors.Count == 1 ? factors[0].Value : new Syntax.Product(factors[0].Value.At, factors);
+    }
+
+    /// <summary>A power binds tighter than a sign on its left, and groups to the right.</summary>
+    private Syntax Factor()
+    {
+        if (++depth > DeepestNesting) throw new SyntaxException(at, Invariant($"the expression is nested more than {DeepestNesting} deep."));
+        Syntax factor;
+        if (Peek() is '+' or '-')
+        {
+            factor = new Syntax.Sum(at, [Operand('-', Factor)]);
+        }
+        else
+        {
+            factor = Atom();
+            if (Accept('^')) factor = new Syntax.Power(factor.At, factor, Factor());
+        }
+        depth--;
+        return factor;
+    }
+
+    private Syntax Atom()
+    {
+        char next = Peek();
+        int start = at;
+        if (char.IsAsciiDigit(next) || next == '.') return Number();
+        if (next == '\'') return QuotedName();
+        if (Accept('(')) return Closed(Expression());
+        if (!StartsName(next)) throw Unexpected("a name, a number or an opening bracket");
+
+        Skip(ContinuesName);
+        string name = text[start..at];
+        if (!Accept('(')) return new Syntax.Name(start, name);
+        List<Syntax> arguments = [Expression()];
+        while (Accept(',')) arguments.Add(Expression());
+        return Closed(new Syntax.Call(start, name, arguments));
+    }
+
+    private Syntax Closed(Syntax inside) => Accept(')') ? inside : throw Unexpected("an operator or a closing bracket");
+
+    private Syntax.Number Number()
+    {
+        int start = at;
+        Skip(c => char.IsAsciiDigit(c) || c == '.');
+        int digits = at + (text.AsSpan(at) is [_, '+' or '-', ..] ? 2 : 1);
+        if (digits < text.Length && text[at] is 'e' or 'E' && char.IsAsciiDigit(text[digits]))
+        {
+            at = digits;
+            Skip(char.IsAsciiDigit);
+        }
+        return double.TryParse(text.AsSpan(start..at), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+            ? new(start, value)
+            : throw new SyntaxException(start, $"{Text.Quote(text[start..at])} is not a finite number.");
+    }
+
+    private Syntax.Name QuotedName()
+    {
+        int start = at;
+        do
+        {
+            at = text.IndexOf('\'', at + 1) + 1;
+            if (at == 0) throw new SyntaxException(start, "this quote is never closed.");
+        }
+        while (at < text.Length && text[at] == '\'');
+        return new(start, text[(start + 1)..(at - 1)].Replace("''", "'", StringComparison.Ordinal));
+    }
+
+    private void Skip(Func<char, bool> belongs)
+    {
+        while (at < text.Length && belongs(text[at])) at++;
+    }
+}

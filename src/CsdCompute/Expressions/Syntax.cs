@@ -1,0 +1,27 @@
+namespace CsdCompute.Expressions;
+
+/// <summary>An expression as it was typed. <paramref name="At"/> is its offset in the text.</summary>
+internal abstract record Syntax(int At)
+{
+    public sealed record Number(int At, double Value) : Syntax(At);
+
+    public sealed record Name(int At, string Text) : Syntax(At);
+
+    /// <summary>Terms to add, or to subtract if inverted. Chains are flat, so that a long sum is not a deep tree.</summary>
+    public sealed record Sum(int At, IReadOnlyList<Operand> Terms) : Syntax(At);
+
+    /// <summary>Factors to multiply by, or to divide by if inverted.</summary>
+    public sealed record Product(int At, IReadOnlyList<Operand> Factors) : Syntax(At);
+
+    public sealed record Power(int At, Syntax Base, Syntax Exponent) : Syntax(At);
+
+    public sealed record Call(int At, string Function, IReadOnlyList<Syntax> Arguments) : Syntax(At);
+
+    public readonly record struct Operand(Syntax Value, bool Inverted);
+}
+
+/// <summary>A fault at an offset of an expression's text. Whoever knows where the text came from reports it.</summary>
+internal sealed class SyntaxException(int at, string message) : Exception(message)
+{
+    public int At { get; } = at;
+}

@@ -1,0 +1,52 @@
+using System.Text.Json;
+using Parquet;
+using Parquet.Schema;
+
+namespace CsdCompute.Formats;
+
+/// <summary>One column of a result table, defined once for Parquet and for JSON.</summary>
+internal abstract class Column<TRow>(DataField field)
+{
+    public DataField Field { get; } = field;
+
+    public static Column<TRow> Text(string name, Func<TRow, string?> get) => new TextColumn(name, get);
+
+    public static Column<TRow> Integer(string name, Func<TRow, long?> get) =>
+        new ValueColumn<long>(name, get, (json, value) => json.WriteNumberValue(value));
+
+    public static Column<TRow> Flag(string name, Func<TRow, bool?> get) =>
+        new ValueColumn<bool>(name, get, (json, value) => json.WriteBooleanValue(value));
+
+    /// <summary>What is not finite is written as null: JSON has no such numbers, and NaN spoils Parquet's statistics.</summary>
+    public static Column<TRow> Number(string name, Func<TRow, double?> get) =>
+        new ValueColumn<double>(name, row => get(row) is double value && double.IsFinite(value) ? value : null, (json, value) => json.WriteNumberValue(value));
+
+    public abstract Task WriteAsync(ParquetRowGroupWriter group, IReadOnlyList<TRow> rows);
+
+    public abstract void Write(Utf8JsonWriter json, TRow row);
+
+    private sealed class TextColumn(string name, Func<TRow, string?> get) : Column<TRow>(new DataField<string?>(name))
+    {
+        public override Task WriteAsync(ParquetRowGroupWriter group, IReadOnlyList<TRow> rows) => group.WriteAsync(Field, rows.Select(get).ToArray());
+
+        public override void Write(Utf8JsonWriter json, TRow row) => json.WriteString(Field.Name, get(row));
+    }
+
+    private sealed class ValueColumn<T>(string name, Func<TRow, T?> get, Action<Utf8JsonWriter, T> write) : Column<TRow>(new DataField<T?>(name))
+        where T : struct
+    {
+        public override Task WriteAsync(ParquetRowGroupWriter group, IReadOnlyList<TRow> rows)
+        {
+            T?[] values = new T?[rows.Count];
+            for (int i = 0; i < values.Length; i++) values[i] = get(rows[i]);
+            return group.WriteAsync<T>(Field, values.AsMemory());
+        }
+
+        public override void Write(Utf8JsonWriter json, TRow row)
+        {
+            json.WritePropertyName(Field.Name);
+            if (get(row) is T value) write(json, value);
+            else json.WriteNullValue();
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace CsdCompute.Formats;
+
+/// <summary>A file that the user gave us, read once so that what is recorded is what was computed.</summary>
+internal sealed record InputFile(string Path, byte[] Bytes)
+{
+    public const int MostBytes = 256 << 20;
+
+    public string Stem => System.IO.Path.GetFileNameWithoutExtension(Path);
+
+    public static InputFile Read(string path)
+    {
+        try
+        {
+            if (Directory.Exists(path)) throw new InputException($"{path}: this is a folder. Name a file in it.");
+            using FileStream stream = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            InputException tooLarge = new(Invariant($"{path}: the file is larger than the limit of {MostBytes >> 20} MB."));
+            if (stream.CanSeek && stream.Length > MostBytes) throw tooLarge;
+
+            // A pipe has no length to ask for.
+            using MemoryStream bytes = new();
+            byte[] block = new byte[1 << 16];
+            for (int count; (count = stream.Read(block)) > 0;)
+            {
+                if (bytes.Length + count > MostBytes) throw tooLarge;
+                bytes.Write(block, 0, count);
+            }
+            return new(path, bytes.ToArray());
+        }
+        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
+        {
+            throw new InputException($"{path}: the file was not found. Check its name, or list the built-in models with 'csd example'.", error);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"{path}: the file cannot be read: {error.Message}", error);
+        }
+    }
+
+    /// <summary>The text, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or else Windows-1252 with a warning.</summary>
+    public string Decode(ICollection<string> warnings)
+    {
+        Encoding? encoding = Bytes switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] or [not 0, 0, 0, 0, ..] => Encoding.UTF32,
+            [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, not 0, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => Utf8.IsValid(Bytes) ? Encoding.UTF8 : null,
+        };
+        if (encoding is null) warnings.Add("The file is not Unicode, so it was read as Windows-1252. If a name looks wrong, save the file as UTF-8.");
+        encoding ??= CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+
+        // Old DOS tools end a file with Ctrl+Z.
+        string text = encoding.GetString(Bytes).TrimStart('\uFEFF').TrimEnd('\0', '\x1A');
+        return text.Contains('\0') ? throw new InputException("this is not a text file.") : text.ReplaceLineEndings("\n");
+    }
+}

@@ -1,0 +1,11 @@
+namespace CsdCompute.Runs;
+
+/// <summary>Hears how a run is going, from any thread.</summary>
+internal interface IRunObserver
+{
+    void Note(string message);
+
+    void Warn(string message);
+
+    void Advance(double done, double total, string unit);
+}

@@ -1,0 +1,24 @@
+namespace CsdCompute.Screening;
+
+/// <summary>The search for the best subsets of one size, and how far it has come.</summary>
+internal sealed class SizeSearch(SubsetSpace space, IRanking ranking)
+{
+    public SubsetSpace Space { get; } = space;
+
+    public IRanking Ranking { get; } = ranking;
+
+    public long Evaluated { get; set; }
+
+    public long Singular { get; set; }
+
+    /// <summary>No subset that has not been offered to the ranking has a smaller value than this.</summary>
+    public double Unexplored { get; set; }
+
+    public bool IsFinished => double.IsPositiveInfinity(Unexplored);
+
+    public void Finish()
+    {
+        Unexplored = double.PositiveInfinity;
+        Ranking.Close();
+    }
+}

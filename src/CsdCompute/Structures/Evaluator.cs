@@ -1,0 +1,60 @@
+using CsdCompute.Models;
+using CsdCompute.Screening;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace CsdCompute.Structures;
+
+/// <summary>The loss of a structure whose coefficients are given.</summary>
+internal static class Evaluator
+{
+    public static Evaluation Evaluate(LinearModel model, string text)
+    {
+        Structure structure = Structure.Parse(text, model.MeasurementNames);
+        if (structure.Variables.Count != model.Inputs.Count)
+        {
+            throw new InputException($"structure {Text.Quote(text)}: it has {Text.Count(structure.Variables.Count, "controlled variable")}, " +
+                $"but the model has {Text.Count(model.Inputs.Count, "input")}. Give one for each input, separated by semicolons.");
+        }
+        int[] used = structure.Measurements;
+        Matrix<double>? m = LossMatrix(model.Loss, structure);
+        return new()
+        {
+            Structure = text.Trim(),
+            Combination = structure,
+            Measurements = [.. used.Select(i => model.Measurements[i])],
+            WorstLoss = m is null ? null : LossModel.WorstLoss(Norm.Spectral.Of(m)),
+            AverageLoss = m is null ? null : model.Loss.AverageLoss(Norm.Trace.Of(m), used.Length),
+        };
+    }
+
+    /// <summary>M, with a column for each disturbance and then each measurement used; or null if H Gz is singular.</summary>
+    public static Matrix<double>? LossMatrix(LossModel model, Structure structure)
+    {
+        int nu = model.Inputs, nd = model.Disturbances;
+        int[] used = structure.Measurements;
+        Matrix<double> gain = Matrix<double>.Build.Dense(nu, nu), spread = Matrix<double>.Build.Dense(nu, nd + used.Length), terms = gain.Clone();
+        foreach ((int k, IReadOnlyList<Term> variable) in structure.Variables.Index())
+        {
+            foreach ((int i, double h) in variable)
+            {
+                for (int u = 0; u < nu; u++)
+                {
+                    gain[k, u] += h * model.Gz[i][u];
+                    terms[k, u] += Math.Abs(h * model.Gz[i][u]);
+                }
+                for (int d = 0; d < nd; d++) spread[k, d] += h * model.F[i][d];
+                spread[k, nd + Array.BinarySearch(used, i)] += h * model.Wn[i];
+            }
+        }
+
+        // Each variable is scaled by the size of its terms, so that gains which cancel to rounding error count as zero.
+        double[] columns = Equilibration.ColumnScales(model.Gz, nu);
+        Matrix<double> byColumn = Matrix<double>.Build.DenseOfDiagonalArray(columns);
+        Vector<double> sizes = (terms * byColumn).RowNorms(double.PositiveInfinity);
+        if (sizes.Minimum() < 1e-200) return null;
+        Matrix<double> byRow = Matrix<double>.Build.DenseOfDiagonalVector(1 / sizes), scaled = byRow * gain * byColumn;
+        if (scaled.Svd(computeVectors: false).S.Minimum() <= Staircase.Tolerance) return null;
+        Matrix<double> m = byColumn * scaled.QR().Solve(byRow * spread);
+        return double.IsFinite(Norm.Trace.Of(m)) ? m : null;
+    }
+}
