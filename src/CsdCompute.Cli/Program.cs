@@ -5,6 +5,9 @@ using CsdCompute.Cli.Output;
 
 if (OperatingSystem.IsWindows()) Console.OutputEncoding = new UTF8Encoding(false);
 
+// The engine spreads its own work over --threads.
+MathNet.Numerics.Control.MaxDegreeOfParallelism = 1;
+
 // The first signal asks for the best so far. A second one ends the process as usual.
 using CancellationTokenSource interrupted = new();
 using PosixSignalRegistration control = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);

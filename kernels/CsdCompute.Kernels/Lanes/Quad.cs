@@ -35,6 +35,11 @@ internal struct Quad<T, TMemory>
     [MethodImpl(AggressiveInlining)]
     public readonly T Smallest() => T.Min(T.Min(A, B), T.Min(C, D));
 
+    /// <summary>A byte for each value, with a bit for each lane in which it is below the bar.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public readonly ulong Below(T bar) =>
+        (uint)(T.LanesLess(A, bar) | T.LanesLess(B, bar) << 8 | T.LanesLess(C, bar) << 16 | T.LanesLess(D, bar) << 24);
+
     /// <summary>this += x factor</summary>
     [MethodImpl(AggressiveInlining)]
     public void Add(Quad<T, TMemory> x, T factor)
@@ -43,6 +48,18 @@ internal struct Quad<T, TMemory>
         B = T.MultiplyAdd(x.B, factor, B);
         C = T.MultiplyAdd(x.C, factor, C);
         D = T.MultiplyAdd(x.D, factor, D);
+    }
+
+    /// <summary>Adds to a tile of inner products, between four neighbouring columns of a table and two others, and moves down past the lines used.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void AddProducts(ref Quad<T, TMemory> first, ref Quad<T, TMemory> second, ref TMemory four, ref TMemory two, int lines, int stride)
+    {
+        for (; lines > 0; lines--, four = four.From(stride), two = two.From(stride))
+        {
+            Quad<T, TMemory> x = Load(four);
+            first.Add(x, two[0]);
+            second.Add(x, two[1]);
+        }
     }
 
     /// <summary>this += x y, element by element</summary>

@@ -17,29 +17,27 @@ internal struct Pairs
     /// <summary>The scratch index of each lane's lowest valid i.</summary>
     public const int FirstValid = 0;
 
-    /// <summary>Reports those of the four pairs from (i, j) to (i + 3, j) whose value is below the bar.</summary>
+    /// <summary>The first column of the tiles on row i. Tiles are two columns wide and end at the last column.</summary>
     [MethodImpl(AggressiveInlining)]
-    public readonly void ReportBelow<T, TMemory>(TMemory memory, Quad<T, TMemory> values, T bar, int i, int j)
-        where T : struct, ILane<T>
-        where TMemory : struct, IMemory<T, TMemory>
-    {
-        Report<T, TMemory>(memory, T.LanesLess(values.A, bar), i, j);
-        Report<T, TMemory>(memory, T.LanesLess(values.B, bar), i + 1, j);
-        Report<T, TMemory>(memory, T.LanesLess(values.C, bar), i + 2, j);
-        Report<T, TMemory>(memory, T.LanesLess(values.D, bar), i + 3, j);
-    }
+    public readonly int FirstColumn(int i) => ColumnTo - ((ColumnTo - Math.Max(i + 1, ColumnFrom) + 1) & ~1);
 
-    /// <summary>Reports the pair (i, j) for the given lanes, leaving out the padding that whole tiles and lanes bring.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public readonly void Report<T, TMemory>(TMemory memory, int lanes, int i, int j)
+    /// <summary>
+    /// Reports pairs from the tile of four rows from i and two columns from j, leaving out the padding that whole tiles bring.
+    /// <paramref name="marks"/> has a byte for each pair, column by column, with a bit for each lane.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization)]
+    public readonly void Report<T, TMemory>(TMemory memory, ulong marks, int i, int j)
         where T : struct, ILane<T>
         where TMemory : struct, IMemory<T, TMemory>
     {
-        if (lanes == 0 || i >= j || i >= RowTo) return;
-        lanes &= T.LanesLess(memory[FirstValid], i + 1);
-        for (int lane = 0; lane < T.Width; lane++)
+        for (; marks != 0; marks &= marks - 1)
         {
-            if ((lanes >> lane & 1) != 0) memory.Report(Prefix + ((long)lane << ItemShift) + (i << IndexBits) + j);
+            int bit = System.Numerics.BitOperations.PopCount(~marks & (marks - 1));
+            int lane = bit & 7, row = i + (bit >> 3 & 3), column = j + (bit >> 5);
+            if (row < column && row < RowTo && memory.GetLane(FirstValid, lane) <= row)
+            {
+                memory.Report(Prefix + ((long)lane << ItemShift) + (row << IndexBits) + column);
+            }
         }
     }
 }

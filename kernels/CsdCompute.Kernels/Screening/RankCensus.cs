@@ -91,7 +91,7 @@ internal struct RankCensus : ISubsetTest
                 T longer = T.Max(length[row], length[j]);
                 T area = T.Abs(T.MultiplyAdd(xi, y[j], yi * x[j])) + T.MultiplyAdd(line * longer, longer, spanned);
                 singular += T.IfLess(longer * Tolerance, area, 0, valid);
-                if (ReportRegular != 0) pairs.Report<T, TMemory>(memory, T.LanesLess(longer * Tolerance, area), i, j - shift);
+                if (ReportRegular != 0) pairs.Report<T, TMemory>(memory, (uint)T.LanesLess(longer * Tolerance, area), i, j - shift);
             }
         }
         x[0] = singular;

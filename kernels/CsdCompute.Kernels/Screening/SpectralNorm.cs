@@ -98,20 +98,23 @@ internal readonly struct SpectralNorm : ILossNorm
         T bar = T.IfLess(prefix.Excess, 0.5, double.MaxValue, T.IfLess(prefix.Excess, 1.5, Tiny, T.IfLess(prefix.Excess, 2.5, 0, double.MinValue)));
         for (int i = pairs.RowFrom; i < pairs.RowTo; i += 4)
         {
-            int first = Math.Max(i + 1, pairs.ColumnFrom);
-            TMemory rows = prefix.Table.From(i - pairs.RowFrom), columns = prefix.Table.From(pairs.ColumnSlot + first - pairs.ColumnFrom);
+            int j = pairs.FirstColumn(i);
+            TMemory rows = prefix.Table.From(i - pairs.RowFrom), columns = prefix.Table.From(pairs.ColumnSlot + j - pairs.ColumnFrom);
             Quad<T, TMemory> diagonal = Quad<T, TMemory>.Load(rows.From(nd * stride + 2 * skip)).Times(-1);
-            for (int j = first; j < end; j++, columns = columns.From(1))
+            for (; j < end; j += 2, columns = columns.From(2))
             {
                 TMemory row = rows, column = columns;
-                Quad<T, TMemory> e = default;
-                for (int k = nd; k > 0; k--, row = row.From(stride), column = column.From(stride)) e.Add(Quad<T, TMemory>.Load(row), column[0]);
+                Quad<T, TMemory> e0 = default, e1 = default;
+                Quad<T, TMemory>.AddProducts(ref e0, ref e1, ref row, ref column, nd, stride);
                 column = column.From(skip);
-                for (int k = nu; k > 0; k--, row = row.From(stride), column = column.From(stride)) e.Add(Quad<T, TMemory>.Load(row), column[0]);
-                Quad<T, TMemory> shortfall = diagonal.Times(column[0]);
-                shortfall.Add(e, e);
-                shortfall = shortfall.Times(sense);
-                if (T.LanesLess(shortfall.Smallest(), bar) != 0) pairs.ReportBelow(memory, shortfall, bar, i, j);
+                Quad<T, TMemory>.AddProducts(ref e0, ref e1, ref row, ref column, nu, stride);
+
+                Quad<T, TMemory> short0 = diagonal.Times(column[0]), short1 = diagonal.Times(column[1]);
+                short0.Add(e0, e0);
+                short1.Add(e1, e1);
+                short0 = short0.Times(sense);
+                short1 = short1.Times(sense);
+                if (T.LanesLess(T.Min(short0.Smallest(), short1.Smallest()), bar) != 0) pairs.Report<T, TMemory>(memory, short0.Below(bar) | short1.Below(bar) << 32, i, j);
             }
         }
     }

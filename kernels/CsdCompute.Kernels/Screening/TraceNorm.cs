@@ -3,8 +3,8 @@ namespace CsdCompute.Kernels.Screening;
 /// <summary>The average loss: is the trace of K's input block within the limit?</summary>
 /// <remarks>
 /// With s = noise + |b|², v = R b on the inputs, c = bᵢ·bⱼ and w = vᵢ·vⱼ, a pair lowers the trace by
-/// (|vᵢ|² sⱼ + |vⱼ|² sᵢ − 2 c w) / (sᵢ sⱼ − c²). That reaches the excess Δ when sᵢ rⱼ + rᵢ sⱼ + c (Δ c / 2 − w) ≥ 0,
-/// where r = |v|² / 2 − Δ s / 4. The table's lines are b, v, s and r.
+/// (|vᵢ|² sⱼ + |vⱼ|² sᵢ − 2 c w) / (sᵢ sⱼ − c²). That reaches the excess Δ when sᵢ rⱼ + rᵢ sⱼ + c (w − Δ c / 2) ≤ 0,
+/// where r = Δ s / 4 − |v|² / 2. The table's lines are b, v, s and r.
 /// </remarks>
 internal readonly struct TraceNorm : ILossNorm
 {
@@ -20,7 +20,7 @@ internal readonly struct TraceNorm : ILossNorm
             for (int i = shape.Disturbances; i <= k; i++) trace = T.MultiplyAdd(column[i], column[i], trace);
         }
         prefix.Excess = trace - prefix.Limit;
-        prefix.Sensitivity = (trace + prefix.Limit) * (2 * shape.Direction);
+        prefix.Sensitivity = (trace + prefix.Limit) * (-2 * shape.Direction);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -41,8 +41,8 @@ internal readonly struct TraceNorm : ILossNorm
         }
         length.Add(noise, 1);
         length.Store(line);
-        Quad<T, TMemory> r = gain.Times(0.5);
-        r.Add(length, prefix.Excess * -0.25);
+        Quad<T, TMemory> r = gain.Times(-0.5);
+        r.Add(length, prefix.Excess * 0.25);
         r.Add(slack, prefix.Sensitivity);
         r.Store(line.From(stride));
     }
@@ -56,19 +56,23 @@ internal readonly struct TraceNorm : ILossNorm
         T half = prefix.Excess * -0.5;
         for (int i = pairs.RowFrom; i < pairs.RowTo; i += 4)
         {
-            int first = Math.Max(i + 1, pairs.ColumnFrom);
-            TMemory rows = prefix.Table.From(i - pairs.RowFrom), columns = prefix.Table.From(pairs.ColumnSlot + first - pairs.ColumnFrom);
-            for (int j = first; j < end; j++, columns = columns.From(1))
+            int j = pairs.FirstColumn(i);
+            TMemory rows = prefix.Table.From(i - pairs.RowFrom), columns = prefix.Table.From(pairs.ColumnSlot + j - pairs.ColumnFrom);
+            for (; j < end; j += 2, columns = columns.From(2))
             {
                 TMemory row = rows, column = columns;
-                Quad<T, TMemory> c = default;
-                for (int k = order; k > 0; k--, row = row.From(stride), column = column.From(stride)) c.Add(Quad<T, TMemory>.Load(row), column[0]);
-                Quad<T, TMemory> w = c.Times(half);
-                for (int k = inputs; k > 0; k--, row = row.From(stride), column = column.From(stride)) w.Add(Quad<T, TMemory>.Load(row), column[0]);
-                Quad<T, TMemory> shortfall = Quad<T, TMemory>.Load(row).Times(-column[stride]);
-                shortfall.Add(Quad<T, TMemory>.Load(row.From(stride)), -column[0]);
-                shortfall.Add(c, w);
-                if (T.LanesLess(shortfall.Smallest(), 0) != 0) pairs.ReportBelow(memory, shortfall, 0, i, j);
+                Quad<T, TMemory> c0 = default, c1 = default;
+                Quad<T, TMemory>.AddProducts(ref c0, ref c1, ref row, ref column, order, stride);
+                Quad<T, TMemory> w0 = c0.Times(half), w1 = c1.Times(half);
+                Quad<T, TMemory>.AddProducts(ref w0, ref w1, ref row, ref column, inputs, stride);
+
+                Quad<T, TMemory> s = Quad<T, TMemory>.Load(row), r = Quad<T, TMemory>.Load(row.From(stride));
+                Quad<T, TMemory> short0 = s.Times(column[stride]), short1 = s.Times(column[stride + 1]);
+                short0.Add(r, column[0]);
+                short1.Add(r, column[1]);
+                short0.Add(c0, w0);
+                short1.Add(c1, w1);
+                if (T.LanesLess(T.Min(short0.Smallest(), short1.Smallest()), 0) != 0) pairs.Report<T, TMemory>(memory, short0.Below(0) | short1.Below(0) << 32, i, j);
             }
         }
     }

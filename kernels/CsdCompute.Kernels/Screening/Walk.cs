@@ -58,11 +58,7 @@ internal struct Walk<TTest> : IKernel
         for (int k = 0; k < stateLength; k++) state[k] = memory.Constant(start + k);
         for (int member = 0; member < Block.HeadSize; member++)
         {
-            for (int lane = 0; lane < T.Width; lane++)
-            {
-                int candidate = (int)memory.GetLane(HeadAt + member, lane);
-                for (int k = 0; k < rowLength; k++) row.SetLane(k, lane, memory.Constant(k * stride + candidate));
-            }
+            LoadRow<T, TMemory>(memory.From(HeadAt + member), row);
             Test.Absorb<T, TMemory>(state, state, row, work);
         }
 
@@ -98,6 +94,24 @@ internal struct Walk<TTest> : IKernel
             }
         }
         while (left <= Block.TailSize);
+    }
+
+    /// <summary>Gathers each lane's candidate. Neighbouring heads mostly agree, and then one broadcast serves.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private readonly void LoadRow<T, TMemory>(TMemory member, TMemory row)
+        where T : struct, ILane<T>
+        where TMemory : struct, IMemory<T, TMemory>
+    {
+        int length = Test.RowLength, stride = Block.Stride, first = (int)member.GetLane(0, 0);
+        if (T.Width == 1 || T.LanesLess(0.5, T.Abs(member[0] - first)) == 0)
+        {
+            for (int k = 0; k < length; k++) row[k] = row.Constant(k * stride + first);
+            return;
+        }
+        for (int lane = 0; lane < T.Width; lane++)
+        {
+            for (int k = 0, at = (int)member.GetLane(0, lane); k < length; k++, at += stride) row.SetLane(k, lane, row.Constant(at));
+        }
     }
 
     private readonly bool AllCutOff<T, TMemory>(TMemory memory)

@@ -36,13 +36,17 @@ internal static class RankingReport
         Column<Coefficient>.Number("coefficient", term => term.Value),
     ];
 
-    public static void Write(LinearModel model, ScreenResult result, JsonObject record, RunFolder folder, Terminal terminal, bool asJson)
+    public static void Write(LinearModel model, ScreenResult result, JsonObject record, RunFolder folder, Terminal terminal, bool asJson, CancellationToken cancellation)
     {
         Results<RankedStructure> results = new(Columns, folder, terminal, asJson);
         ParquetTable<Coefficient> coefficients = new(folder.Create("coefficients.parquet"), CoefficientColumns);
         List<RankedStructure> shown = [];
+
+        // A signal that stopped the search asked for these rows. A later one abandons them.
+        bool stoppedEarly = cancellation.IsCancellationRequested;
         foreach (RankedStructure row in result.Rows)
         {
+            if (!stoppedEarly) cancellation.ThrowIfCancellationRequested();
             results.Add(row, size: 4 + row.Structure.Length / 16);
             if (row.Rank <= ShownOfEachSize && !asJson) shown.Add(row);
             foreach ((int variable, IReadOnlyList<Term> terms) in (row.Combination?.Variables ?? []).Index())

@@ -51,7 +51,7 @@ internal sealed class ScreenVerb : BatchVerb
         using RunFolder folder = ClaimFolder(model.Name);
         using ScreenResult result = terminal.Watch(observer =>
             Csd.Screen(model, options with { Observer = observer, ScratchFolder = folder.Path }, cancellation));
-        RankingReport.Write(model, result, Record(result.Run), folder, terminal, Json);
+        RankingReport.Write(model, result, Record(result.Run), folder, terminal, Json, cancellation);
         return !result.Run.Complete && cancellation.IsCancellationRequested ? ExitStatus.Interrupted : ExitStatus.Done;
     }
 }

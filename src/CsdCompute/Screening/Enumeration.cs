@@ -40,7 +40,8 @@ internal sealed class Enumeration
         {
             (Block block, long group, long left) = layout.Locate(first);
             int count = (int)Math.Min(groups, Math.Min(left, end - first));
-            Findings findings = ranking.Last is Candidate last
+            Candidate? last = ranking.Last;
+            Findings findings = last is not null
                 ? RunFilter(executor, FilterFor(last), last.Value, block, group, count)
                 : RunCensus(executor, listing.Value, report: true, block, group, count);
             if (findings.Overflowed && count > 1)
@@ -49,7 +50,14 @@ internal sealed class Enumeration
                 continue;
             }
             if (findings.Overflowed) throw new DeviceException($"{executor.Name} reported more subsets than it was given.");
-            foreach (long hit in findings.Hits) Confirm(layout.Decode(block, group, hit), cancellation);
+
+            // Once the threshold has fallen well below the launch's, launching again beats sifting many more of its hits.
+            int unread = findings.Hits.Count;
+            while (unread > 0 && !(unread > 2000 && ranking.Last?.Value < 0.8 * (last?.Value ?? double.MaxValue)))
+            {
+                Confirm(layout.Decode(block, group, findings.Hits[--unread]), cancellation);
+            }
+            if (unread > 0) continue;
             first += count;
             if (findings.Hits.Count < Executor.Capacity / 8) groups = Math.Min(2 * groups, Executor.Capacity / IKernel.Group);
         }

@@ -17,12 +17,17 @@ internal static class NormExtensions
     /// <summary>The norm of M Mᵀ.</summary>
     public static double Of(this Norm norm, Matrix<double> m)
     {
-        double trace = 0;
-        foreach (double entry in m.AsColumnMajorArray()) trace += entry * entry;
-        if (norm == Norm.Trace || trace == 0 || m.RowCount == 1 || !double.IsFinite(trace)) return trace;
+        ReadOnlySpan<double> entries = m.AsColumnMajorArray();
+        double trace = Vectors.Dot(entries, entries);
+        int n = m.RowCount;
+        if (norm == Norm.Trace || trace == 0 || n == 1 || !double.IsFinite(trace)) return trace;
 
         // Forming the product costs the small eigenvalues their accuracy, but not the largest.
-        Matrix<double> unit = m / Math.Sqrt(trace);
-        return trace * unit.TransposeAndMultiply(unit).Evd(Symmetricity.Symmetric).EigenValues.Max(value => value.Real);
+        double[] product = new double[n * n];
+        for (; !entries.IsEmpty; entries = entries[n..])
+        {
+            for (int i = 0; i < n; i++) Vectors.Add(product.AsSpan(i * n, n), entries[..n], entries[i] / trace);
+        }
+        return trace * Matrix<double>.Build.Dense(n, n, product).Evd(Symmetricity.Symmetric).EigenValues[n - 1].Real;
     }
 }

@@ -15,7 +15,7 @@ internal sealed record RankTable(double[][] Rows, int Dimension)
     {
         // What the required measurements span already is projected out.
         double[][] rows = [.. space.Required.Concat(space.Candidates).Select(i => (double[])space.Problem.UnitGains[i].Clone())];
-        int spanned = Staircase.Reduce(rows, [.. space.Required.Select(_ => 1.0)], out _);
+        int spanned = Staircase.Reduce(rows, [.. space.Required.Select(_ => 1.0)]);
         RankTable adding = new([.. rows.Skip(space.Required.Length).Select(row => row[spanned..])], space.Problem.Inputs - spanned);
         return !space.Removes || adding.Dimension == 0 ? adding : space.Picks == 0 ? Trivial(space) : adding.Dual(space.Picks);
     }

@@ -14,37 +14,30 @@ internal static class Staircase
     /// <summary>Reduces the rows in place and returns their rank.</summary>
     /// <param name="rows">The rows, which keep their order. Those beyond the weights are only carried along.</param>
     /// <param name="weights">The weight of each row that may become a pivot.</param>
-    /// <param name="order">Receives those rows' numbers, pivots first.</param>
-    public static int Reduce(double[][] rows, double[] weights, out int[] order)
+    public static int Reduce(double[][] rows, double[] weights)
     {
-        order = [.. Enumerable.Range(0, weights.Length)];
         int columns = rows.Length == 0 ? 0 : rows[0].Length;
         double[] residuals = new double[rows.Length], mirror = new double[columns];
         for (int i = 0; i < rows.Length; i++) residuals[i] = Trim(rows[i]);
         for (int k = 0; k < columns; k++)
         {
             (int best, double heaviest) = (-1, 0);
-            for (int place = k; place < order.Length; place++)
+            for (int i = 0; i < weights.Length; i++)
             {
-                double weight = residuals[order[place]] * weights[order[place]];
-                if (weight > heaviest) (best, heaviest) = (place, weight);
+                if (residuals[i] * weights[i] > heaviest) (best, heaviest) = (i, residuals[i] * weights[i]);
             }
             if (best < 0) return k;
-            (order[k], order[best]) = (order[best], order[k]);
 
             Span<double> v = mirror.AsSpan(k);
-            rows[order[k]].AsSpan(k).CopyTo(v);
-            double length = Math.CopySign(residuals[order[k]], v[0]);
+            rows[best].AsSpan(k).CopyTo(v);
+            double length = Math.CopySign(residuals[best], v[0]);
             v[0] += length;
             double scale = 1 / (length * v[0]);
             for (int i = 0; i < rows.Length; i++)
             {
                 if (residuals[i] == 0) continue;
                 Span<double> row = rows[i].AsSpan(k, v.Length);
-                double along = 0;
-                for (int j = 0; j < v.Length; j++) along += v[j] * row[j];
-                along *= scale;
-                for (int j = 0; j < v.Length; j++) row[j] -= along * v[j];
+                Vectors.Add(row, v, -scale * Vectors.Dot(v, row));
                 residuals[i] = Trim(row[1..]);
             }
         }
@@ -54,14 +47,15 @@ internal static class Staircase
     /// <summary>The rank of unit rows, which are left as they are.</summary>
     public static int Rank(IEnumerable<double[]> rows)
     {
-        double[][] copies = [.. rows.Select(row => (double[])row.Clone())];
-        return Reduce(copies, [.. Enumerable.Repeat(1.0, copies.Length)], out _);
+        double[][] copies = [.. rows.Select(row => row.AsSpan().ToArray())];
+        double[] equal = new double[copies.Length];
+        Array.Fill(equal, 1);
+        return Reduce(copies, equal);
     }
 
     private static double Trim(Span<double> residual)
     {
-        double squared = 0;
-        foreach (double entry in residual) squared += entry * entry;
+        double squared = Vectors.Dot(residual, residual);
         if (squared > Tolerance * Tolerance) return Math.Sqrt(squared);
         residual.Clear();
         return 0;

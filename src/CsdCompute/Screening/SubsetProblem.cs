@@ -1,6 +1,5 @@
 using CsdCompute.Models;
 using MathNet.Numerics.LinearAlgebra;
-using MathNet.Numerics.LinearAlgebra.Factorization;
 
 namespace CsdCompute.Screening;
 
@@ -69,41 +68,43 @@ internal sealed class SubsetProblem
         int n = subset.Length, known = n + Disturbances;
         double[][] rows = new double[known + Inputs][];
         double[] weight = new double[known];
-        for (int i = 0; i < n; i++) (rows[i], weight[i]) = ((double[])unitRows[subset[i]].Clone(), weights[subset[i]]);
+        for (int i = 0; i < n; i++) (rows[i], weight[i]) = (unitRows[subset[i]].AsSpan().ToArray(), weights[subset[i]]);
         for (int k = 0; k < Order; k++) (rows[n + k] = new double[Order])[k] = 1;
         scales.AsSpan(0, Disturbances).CopyTo(weight.AsSpan(n));
-        if (Staircase.Reduce(rows, weight, out int[] order) < Order) return null;
+        if (Staircase.Reduce(rows, weight) < Order) return null;
 
-        double[] weighted = new double[known * Order];
-        for (int place = 0; place < known; place++)
-        {
-            for (int k = 0; k < Order; k++) weighted[k * known + place] = rows[order[place]][k] * weight[order[place]];
-        }
-        QR<double> qr = Matrix<double>.Build.Dense(known, Order, weighted).QR(QRMethod.Thin);
-
-        // The root of the covariance is the inputs' rows times R⁻¹.
-        double[] r = qr.R.AsColumnMajorArray(), root = new double[Inputs * Order];
+        // Modified Gram-Schmidt makes the weighted columns orthonormal, and does the same to the inputs' rows below them.
+        // Those become the root of the covariance. MathNet's QR starts tasks for each column, and is ten times slower at these sizes.
+        int length = known + Inputs;
+        double[] columns = new double[Order * length], root = new double[Inputs * Order];
         double largest = 0;
-        for (int u = 0; u < Inputs; u++)
+        for (int k = 0; k < Order; k++)
         {
-            double[] x = rows[known + u];
-            for (int k = 0; k < Order; k++)
+            Span<double> column = columns.AsSpan(k * length, length);
+            for (int i = 0; i < length; i++) column[i] = i < known ? rows[i][k] * weight[i] : rows[i][k];
+            for (int j = 0; j < k; j++) Vectors.Add(column, columns.AsSpan(j * length, length), -Vectors.Dot(column[..known], columns.AsSpan(j * length, known)));
+            Vectors.Scale(column, 1 / Math.Sqrt(Vectors.Dot(column[..known], column[..known])));
+            for (int u = 0; u < Inputs; u++)
             {
-                for (int j = 0; j < k; j++) x[k] -= x[j] * r[k * Order + j];
-                x[k] /= r[k * Order + k];
-                root[k * Inputs + u] = x[k] * scales[Disturbances + u];
-                largest = Math.Max(largest, Math.Abs(x[k]));
+                root[k * Inputs + u] = column[known + u] * scales[Disturbances + u];
+                largest = Math.Max(largest, Math.Abs(column[known + u]));
             }
         }
         if (!(largest < 1e100)) return null;
-        Matrix<double> full = Matrix<double>.Build.Dense(Inputs, Order, root);
-        return new(largest < Negligible ? full * 0 : full, () =>
+        return new(Matrix<double>.Build.Dense(Inputs, Order, largest < Negligible ? new double[root.Length] : root), () =>
         {
-            Matrix<double> gain = full.TransposeAndMultiply(qr.Q);
-            double[][] h = [.. Enumerable.Range(0, Inputs).Select(_ => new double[n])];
-            foreach ((int place, int i) in order.Index().Where(entry => entry.Item < n && weight[entry.Item] > 0))
+            double[][] h = new double[Inputs][];
+            for (int u = 0; u < Inputs; u++)
             {
-                for (int u = 0; u < Inputs; u++) h[u][i] = gain.At(u, place) * weight[i] / lengths[subset[i]];
+                // Summing backwards, and projecting again, makes up for the columns' loss of orthogonality (Björck and Paige, 1992).
+                double[] sum = new double[known];
+                for (int k = Order - 1; k >= 0; k--)
+                {
+                    ReadOnlySpan<double> column = columns.AsSpan(k * length, known);
+                    Vectors.Add(sum, column, root[k * Inputs + u] - Vectors.Dot(column, sum));
+                }
+                h[u] = new double[n];
+                for (int i = 0; i < n; i++) h[u][i] = weight[i] > 0 ? sum[i] * weight[i] / lengths[subset[i]] : 0;
             }
             return h;
         });
