@@ -1,3 +1,5 @@
+using ILGPU.Runtime.OpenCL;
+
 namespace CsdCompute;
 
 /// <summary>A GPU could not start, failed during a job, or gave a wrong answer to its check.</summary>
@@ -7,4 +9,8 @@ public sealed class DeviceException : Exception
         : base(message, cause)
     {
     }
+
+    /// <summary>ILGPU's OpenCL exceptions have a code in place of a message.</summary>
+    internal static DeviceException From(string what, Exception error) =>
+        new($"{what}: {(error.GetBaseException() is CLException openCL ? openCL.Error.ToString() : error.GetBaseException().Message.TrimEnd('.'))}.", error);
 }

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Loader;
 using ILGPU;
+using ILGPU.Backends.OpenCL;
 using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
 
@@ -15,6 +17,10 @@ namespace CsdCompute.Devices;
 internal sealed record Gpu(string Kind, int Index, string Model, long MemoryBytes, bool IsProcessor)
 {
     public const string Cuda = "cuda", OpenCL = "opencl";
+
+    /// <summary>ILGPU asks for libcuda.so and libOpenCL.so, which on Linux only development packages install. Drivers bring the numbered files.</summary>
+    static Gpu() => AssemblyLoadContext.Default.ResolvingUnmanagedDll += (_, name) =>
+        name is "cuda" or "OpenCL" && NativeLibrary.TryLoad($"lib{name}.so.1", out nint library) ? library : 0;
 
     /// <summary>Lets tests admit an OpenCL driver that almost meets ILGPU's requirements.</summary>
     public static Action<CLDevice>? AdaptOpenCL { get; set; }
@@ -42,7 +48,7 @@ internal sealed record Gpu(string Kind, int Index, string Model, long MemoryByte
         catch (Exception error)
         {
             context.Dispose();
-            throw new DeviceException($"{Name} could not start: {error.GetBaseException().Message}.", error);
+            throw DeviceException.From($"{Name} could not start", error);
         }
     }
 
@@ -62,6 +68,6 @@ internal sealed record Gpu(string Kind, int Index, string Model, long MemoryByte
     private static bool CanRunKernels(CLDevice device)
     {
         AdaptOpenCL?.Invoke(device);
-        return device.Capabilities.GenericAddressSpace && device.HasExtension("cl_khr_fp64");
+        return device.CLStdVersion >= CLBackend.MinimumVersion && device.Capabilities.GenericAddressSpace && device.HasExtension("cl_khr_fp64");
     }
 }

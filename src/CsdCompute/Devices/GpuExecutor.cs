@@ -51,7 +51,7 @@ internal sealed class GpuExecutor : Executor
         }
         catch (Exception error) when (error is not DeviceException)
         {
-            throw new DeviceException($"{Name} failed: {error.GetBaseException().Message}.", error);
+            throw DeviceException.From($"{Name} failed", error);
         }
     }
 

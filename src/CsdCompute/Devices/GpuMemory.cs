@@ -39,7 +39,7 @@ internal readonly struct GpuMemory(GpuBuffers buffers, int cursor) : IMemory<Lan
 
     public void Tally(int count)
     {
-        // The tally is two words, because 64-bit atomics are optional in OpenCL.
+        // The tally is two words, because some OpenCL devices lack 64-bit atomics.
         uint before = (uint)Atomic.Add(ref buffers.Counters[1], count);
         if (before + (uint)count < before) Atomic.Add(ref buffers.Counters[2], 1);
     }

@@ -1,0 +1,23 @@
+using CsdCompute.Benchmarks;
+
+Dictionary<string, Action<Bench, string>> suites = new()
+{
+    ["screen"] = ScreeningSuite.Run,
+};
+
+if (args is not ([_] or [_, "--device", _]) || !suites.TryGetValue(args[0], out Action<Bench, string>? suite))
+{
+    Console.Error.WriteLine($"usage: {string.Join(" | ", suites.Keys)} [--device cpu|cuda|opencl]");
+    return 2;
+}
+try
+{
+    using Bench bench = new();
+    suite(bench, args.Length == 3 ? args[2] : "cpu");
+    return 0;
+}
+catch (InvalidOperationException error)
+{
+    Console.Error.WriteLine(error.Message);
+    return 1;
+}

@@ -1,0 +1,96 @@
+using CsdCompute.Devices;
+using CsdCompute.Screening;
+
+namespace CsdCompute.Tests.Screening;
+
+public class RankingTests
+{
+    [Fact]
+    public void ARankingOnDiskSortsLikeOneInMemory()
+    {
+        using Scratch scratch = new();
+        Random random = new(1);
+        Candidate[] candidates = [.. Textbook.Subsets(20, 3).Select(subset => new Candidate(random.Next(50) is var value and > 0 ? value : double.PositiveInfinity, subset))];
+        using (SpilledRanking ranking = new(3, scratch.Path(""), keepsSingular: true, runBytes: 5000))
+        {
+            foreach (Candidate candidate in candidates.Reverse().Concat(candidates[..300])) ranking.Offer(candidate);
+            ranking.Close();
+            Assert.Single(Directory.GetFiles(scratch.Path("")));
+            Assert.Equal(candidates.OrderBy(candidate => candidate.Value).Select(candidate => candidate.Subset), ranking.InOrder().Select(candidate => candidate.Subset));
+        }
+        Assert.Empty(Directory.GetFiles(scratch.Path("")));
+    }
+
+    [Fact]
+    public void RowsDoNotDependOnTheThreads()
+    {
+        LinearModel model = Plant.Random(3, ny: 40, nu: 2, nd: 3, Quirk.Twins).Model;
+        (string, double?)[] Rows(int threads)
+        {
+            using ScreenResult result = Csd.Screen(model, new() { MaxSize = 5, Top = 30, Threads = threads });
+            return [.. result.Rows.Select(row => (row.Structure, row.WorstLoss))];
+        }
+        Assert.Equal(Rows(1), Rows(5));
+    }
+
+    [Fact]
+    public void ABillionTiesAtZeroLossGiveTheFirstSubsets()
+    {
+        // With exact sensors, any nu + nd of them reject the disturbances altogether.
+        using ScreenResult result = Csd.Screen(Plant.Random(1, ny: 100, nu: 2, nd: 3, Quirk.ZeroErrors).Model, new() { Size = 6, Top = 3, Method = SearchMethod.Exhaustive });
+        Assert.Equal(Textbook.Subsets(100, 6).Take(3), result.Rows.Select(ScoringTests.Indices));
+        Assert.All(result.Rows, row => Assert.Equal(0, row.WorstLoss));
+    }
+
+    [Theory]
+    [InlineData(Quirk.None, 5)]
+    [InlineData(Quirk.None, 35)]
+    [InlineData(Quirk.SmallErrors, 6)]
+    [InlineData(Quirk.TinyErrors, 5)]
+    [InlineData(Quirk.ZeroErrors, 4)]
+    [InlineData(Quirk.ScaledRows, 3)]
+    public void TheKernelsLeaveTheHostFewSubsets(Quirk quirk, int size)
+    {
+        foreach (Criterion criterion in Enum.GetValues<Criterion>())
+        {
+            LinearModel model = Plant.Random(2, ny: 40, nu: 3, nd: 2, quirk).Model;
+            SubsetSpace space = new(new Describer(model, criterion).Problem, [], [.. Enumerable.Range(0, 40)], size);
+            using Leaders leaders = new(10);
+            using Counting executor = new();
+            Enumeration enumeration = new(space, leaders);
+            enumeration.Search(executor, 0, enumeration.Chunks, default);
+            executor.Hits = 0;
+            enumeration.Search(executor, 0, enumeration.Chunks, default);
+            Assert.InRange(executor.Hits, 10, 20);
+        }
+    }
+
+    [Fact]
+    public void AGpuThatLosesHitsFailsItsCheck()
+    {
+        using Counting executor = new() { Lost = 1 };
+        Assert.False(KnownAnswer.IsFoundBy(executor, Norm.Trace));
+    }
+
+    private sealed class Counting : Executor
+    {
+        private readonly CpuExecutor inner = new();
+
+        public int Hits { get; set; }
+
+        public int Lost { get; init; }
+
+        public override string Name => inner.Name;
+
+        public override double SecondsPerShare => inner.SecondsPerShare;
+
+        public override Findings Run<TKernel>(TKernel kernel, double[] constants, int items, double steps)
+        {
+            Findings findings = inner.Run(kernel, constants, items, steps);
+            Hits += findings.Hits.Count;
+            return findings with { Hits = findings.Hits[Math.Min(Lost, findings.Hits.Count)..] };
+        }
+
+        public override void Dispose() => inner.Dispose();
+    }
+}
