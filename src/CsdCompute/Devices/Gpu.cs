@@ -3,6 +3,8 @@ using System.Runtime.InteropServices;
 using System.Runtime.Loader;
 using ILGPU;
 using ILGPU.Backends.OpenCL;
+using ILGPU.Backends.PTX;
+using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
 
@@ -29,7 +31,7 @@ internal sealed record Gpu(string Kind, int Index, string Model, long MemoryByte
 
     public string Name => $"{Id} ({Model})";
 
-    /// <summary>Starting ILGPU takes a third of a second, so it is started only where a driver is installed.</summary>
+    /// <summary>ILGPU is loaded only where a driver is installed.</summary>
     public static IReadOnlyList<Gpu> Find(string kind)
     {
         string[] drivers = kind == Cuda
@@ -40,10 +42,10 @@ internal sealed record Gpu(string Kind, int Index, string Model, long MemoryByte
 
     public Executor Open()
     {
-        Context context = CreateContext(Kind);
+        Context context = Context.Create(_ => { });
         try
         {
-            return new GpuExecutor(Name, context, context.Devices[Index]);
+            return new GpuExecutor(Name, context, Devices(Kind)[Index]);
         }
         catch (Exception error)
         {
@@ -53,17 +55,28 @@ internal sealed record Gpu(string Kind, int Index, string Model, long MemoryByte
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Gpu[] Ask(string kind)
-    {
-        using Context context = CreateContext(kind);
+    private static Gpu[] Ask(string kind) => [.. Devices(kind).Select((device, index) => new Gpu(
+        kind, index, device.Name.Trim(), device.MemorySize, device is CLDevice { DeviceType: CLDeviceType.CL_DEVICE_TYPE_CPU }))];
 
-        // A context that finds no GPU offers ILGPU's CPU emulator in its place.
-        return [.. context.Devices.Where(device => device is CudaDevice or CLDevice).Select((device, index) => new Gpu(
-            kind, index, device.Name.Trim(), device.MemorySize, device is CLDevice { DeviceType: CLDeviceType.CL_DEVICE_TYPE_CPU }))];
+    /// <summary>
+    /// Devices are collected as ILGPU meets them, because its own list merges those that share a PCI address.
+    /// Its context builder is avoided too: under WSL that installs a library resolver, which can be done only once.
+    /// </summary>
+    private static List<Device> Devices(string kind)
+    {
+        List<Device> found = [];
+        _ = kind == Cuda ? CudaDevice.GetDevices(device => CanRunKernels(device) && Keep(device)) : CLDevice.GetDevices(device => CanRunKernels(device) && Keep(device));
+        return found;
+
+        bool Keep(Device device)
+        {
+            found.Add(device);
+            return true;
+        }
     }
 
-    private static Context CreateContext(string kind) =>
-        Context.Create(builder => _ = kind == Cuda ? builder.Cuda() : builder.OpenCL(CanRunKernels));
+    private static bool CanRunKernels(CudaDevice device) =>
+        device is { Architecture: not null, InstructionSet: CudaInstructionSet set } && PTXCodeGenerator.SupportedInstructionSets.Contains(set);
 
     private static bool CanRunKernels(CLDevice device)
     {

@@ -15,7 +15,7 @@ internal static partial class ModelJson
     public static ModelData Read(InputFile file)
     {
         ModelData data = new() { Name = file.Stem };
-        using JsonDocument document = Parse(file.Decode(data.Warnings));
+        using JsonDocument document = Parse(file.Decode(data.Warnings), data.Warnings);
         if (document.RootElement.ValueKind != JsonValueKind.Object) throw new InputException("a model is one JSON object, in braces. 'csd example evaporator.json' shows one.");
 
         HashSet<string> seen = [];
@@ -79,7 +79,7 @@ internal static partial class ModelJson
             : $"{place()} is {Text.Quote(text)}, not a number. Write numbers with a decimal point and no unit, as in 1.5e-3.");
     }
 
-    private static JsonDocument Parse(string text)
+    private static JsonDocument Parse(string text, List<string> warnings)
     {
         if (string.IsNullOrWhiteSpace(text)) throw new InputException("the file is empty. 'csd example evaporator.json' shows a model.");
 
@@ -96,7 +96,7 @@ internal static partial class ModelJson
         {
             string cause = error.Message.Split(" LineNumber:")[0];
             throw new InputException(Invariant($"line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: this is not valid JSON: {cause} ") +
-                "'csd example evaporator.json' shows the format.", error);
+                (warnings.FirstOrDefault() ?? "'csd example evaporator.json' shows the format."), error);
         }
     }
 

@@ -24,14 +24,15 @@ internal sealed class FilterTable
         (this.space, builtFor) = (space, threshold);
         SubsetProblem problem = space.Problem;
 
-        // A weaker prior distorts the loss less, but costs digits under prefixes that lean on it.
-        prior = threshold == 0 ? BalancedPrior(problem) : threshold * (space.Removes ? 1e7 : space.Size - 2 >= problem.Inputs ? 1e5 : 1e3);
+        // A weaker prior distorts the trace less, but costs digits under prefixes that lean on it; a removal's prefixes do not.
+        // Its effect on the largest eigenvalue is undone exactly.
+        prior = threshold == 0 ? BalancedPrior(problem) : threshold * (problem.Norm == Norm.Spectral ? 10 : space.Removes ? 1e7 : 300);
         Posterior adding = new()
         {
             Disturbances = problem.Disturbances,
             Inputs = problem.Inputs,
             Direction = 1,
-            Rounding = 2e-15 * (problem.Order + space.Size + (space.Removes ? 2 * space.Picks : 0)),
+            Rounding = 5e-16 * (problem.Order + space.Size + (space.Removes ? 2 * space.Picks : 0)),
         };
         Posterior = adding with { Direction = space.Removes ? -1 : 1 };
 
@@ -51,7 +52,7 @@ internal sealed class FilterTable
 
     public Posterior Posterior { get; }
 
-    public bool Suits(double threshold) => threshold <= builtFor && threshold * 8 >= builtFor;
+    public bool Suits(double threshold) => threshold <= builtFor && threshold * 3 >= builtFor;
 
     /// <summary>What the prior makes of a threshold at most: an eigenvalue λ becomes λ / (1 + λ), in units of the prior.</summary>
     public double Limit(double threshold)

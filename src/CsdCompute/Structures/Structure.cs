@@ -17,16 +17,12 @@ internal sealed record Structure(IReadOnlyList<IReadOnlyList<Term>> Variables)
         try
         {
             Parser parser = new(text);
-            List<IReadOnlyList<Term>> variables = [];
-            do
-            {
-                Syntax syntax = parser.Expression();
-                LinearForm form = LinearForm.Of(syntax, measurements);
-                if (form.Terms.Count == 0) throw new SyntaxException(syntax.At, "this controlled variable names no measurement.");
-                variables.Add([.. form.Terms.Select(term => new Term(term.Key, term.Value))]);
-            }
-            while (parser.Accept(';') && !parser.AtEnd);
-            return parser.AtEnd ? new Structure(variables) : throw parser.Unexpected("an operator or a semicolon");
+            List<Syntax> variables = [parser.Expression()];
+            while (parser.Accept(';') && !parser.AtEnd) variables.Add(parser.Expression());
+            if (!parser.AtEnd) throw parser.Unexpected("an operator or a semicolon");
+            return new Structure([.. variables.Select(syntax => LinearForm.Of(syntax, measurements).Terms is { Count: > 0 } terms
+                ? terms.Select(term => new Term(term.Key, term.Value)).ToArray()
+                : throw new SyntaxException(syntax.At, "this controlled variable names no measurement."))]);
         }
         catch (SyntaxException error)
         {

@@ -46,7 +46,8 @@ public class RankingTests
     [InlineData(Quirk.None, 5)]
     [InlineData(Quirk.None, 35)]
     [InlineData(Quirk.SmallErrors, 6)]
-    [InlineData(Quirk.TinyErrors, 5)]
+    [InlineData(Quirk.TinyErrors, 4)]
+    [InlineData(Quirk.SmallErrors, 5)]
     [InlineData(Quirk.ZeroErrors, 4)]
     [InlineData(Quirk.ScaledRows, 3)]
     public void TheKernelsLeaveTheHostFewSubsets(Quirk quirk, int size)
