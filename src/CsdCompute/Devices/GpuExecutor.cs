@@ -94,14 +94,11 @@ internal sealed class GpuExecutor : Executor
         {
             loaded = (accelerator.LoadAutoGroupedStreamKernel<Index1D, TKernel, GpuBuffers, int, int>(GpuMemory.Launch), FirstLaunchSteps);
         }
-        long fit = scratchLimit / ((long)kernel.Scratch * sizeof(double) * IKernel.Group);
-        if (fit == 0) throw new DeviceException($"{Name} has too little free memory for this job.");
 
         Array.Clear(counters);
         for (int first = 0, threads; first < items && counters[0] <= Capacity; first += threads)
         {
-            threads = Math.Min(items - first, (int)Math.Clamp(loaded.Steps / steps / IKernel.Group, 1, Math.Min(fit, Capacity)) * IKernel.Group);
-            buffers.Scratch = Reserve(ref scratch, (long)threads * kernel.Scratch);
+            threads = FitScratch((int)Math.Clamp(loaded.Steps / steps, IKernel.Group, items - first), kernel.Scratch);
             long start = Stopwatch.GetTimestamp();
             ((Action<Index1D, TKernel, GpuBuffers, int, int>)loaded.Launch)(threads, kernel, buffers, first, kernel.Scratch);
             accelerator.Synchronize();
@@ -118,11 +115,31 @@ internal sealed class GpuExecutor : Executor
         return new(new(hits, 0, count), (long)counters[2] << 32 | (uint)counters[1], counters[0] > Capacity);
     }
 
+    /// <summary>Reserves scratch for as many of these threads as fit, in whole groups. Other programs may take memory at any time.</summary>
+    private int FitScratch(int threads, int each)
+    {
+        while (true)
+        {
+            threads = (int)Math.Min(threads, scratchLimit / sizeof(double) / each) / IKernel.Group * IKernel.Group;
+            if (threads == 0) throw new DeviceException($"{Name} has too little free memory for this job.");
+            try
+            {
+                buffers.Scratch = Reserve(ref scratch, (long)threads * each);
+                return threads;
+            }
+            catch (AcceleratorException)
+            {
+                scratchLimit = (long)threads * each * sizeof(double) / 2;
+            }
+        }
+    }
+
     private ArrayView<double> Reserve(ref MemoryBuffer1D<double, Stride1D.Dense>? buffer, long length)
     {
         if (buffer is null || buffer.Length < length)
         {
             buffer?.Dispose();
+            buffer = null;
             buffer = accelerator.Allocate1D<double>(length);
         }
         return buffer.View;
