@@ -12,7 +12,7 @@ namespace CsdCompute.Cli;
 /// <summary>Reads the command line. Numbers are taken as text and parsed here, because the library would read "1,5" as 15.</summary>
 internal static partial class Arguments
 {
-    public static readonly Type[] Verbs = [typeof(ScreenVerb), typeof(EvaluateVerb), typeof(DevicesVerb), typeof(ExampleVerb)];
+    public static readonly Type[] Verbs = [typeof(ScreenVerb), typeof(CombineVerb), typeof(EvaluateVerb), typeof(DevicesVerb), typeof(ExampleVerb)];
 
     /// <summary>The verb to run, or null if help or the version was asked for and has been printed.</summary>
     public static IVerb? Parse(string[] arguments, Terminal terminal)

@@ -1,3 +1,5 @@
+using CsdCompute.Combining;
+using CsdCompute.Rules;
 using CsdCompute.Screening;
 using CsdCompute.Structures;
 
@@ -15,17 +17,29 @@ public static class Csd
     public static ScreenResult Screen(LinearModel model, ScreenOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(model);
-        return Screener.Run(model, options ?? new(), cancellation);
+        options ??= new();
+        return Screener.Run(model, options, RuleSet.Of(model, options), cancellation);
     }
 
-    /// <summary>The loss of one structure.</summary>
+    /// <summary>Ranks structures in which each controlled variable combines a few measurements of its own choosing.</summary>
+    /// <inheritdoc cref="Screen" path="/exception"/>
+    /// <param name="model">The plant, linearised at its optimum.</param>
+    /// <param name="options">What to rank and how. By default, the ten best with two measurements in each variable.</param>
+    /// <param name="cancellation">Stops the search early. The result then holds the best so far.</param>
+    public static ScreenResult Combine(LinearModel model, CombineOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return Combiner.Run(model, options ?? new(), cancellation);
+    }
+
+    /// <summary>The loss of one structure, and where it comes from.</summary>
     /// <param name="model">The plant, linearised at its optimum.</param>
     /// <param name="structure">The controlled variables, such as <c>F3; F100 - 6.27*F2</c>.</param>
     /// <exception cref="InputException">The structure cannot be read, or does not fit the model.</exception>
-    public static Evaluation Evaluate(LinearModel model, string structure)
+    public static Diagnosis Evaluate(LinearModel model, string structure)
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(structure);
-        return Evaluator.Evaluate(model, structure);
+        return Diagnostics.Of(model, structure);
     }
 }

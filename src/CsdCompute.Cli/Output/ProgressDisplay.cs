@@ -24,27 +24,28 @@ internal sealed class ProgressDisplay(TextWriter errors, bool bar, TimeProvider?
 
     public void Warn(string message) => Note($"warning: {message}");
 
-    public void Advance(double done, double total, string unit)
+    public void Advance(double done, double total, string unit) => Show(done, rate =>
+    {
+        string status = Invariant($"{Math.Floor(done / total * 1000) / 10,5:0.0}%  {rate:0.00e0} {unit}s/s  {Text.Duration((total - done) / rate)} left");
+        return bar ? $"{new string('█', (int)(done / total * Cells)).PadRight(Cells, '░')} {status}" : status.TrimStart();
+    });
+
+    public void Advance(double done, string unit, string stage) => Show(done, rate => Invariant($"{done:N0} {unit}s  {rate:0.00e0} {unit}s/s  {stage}"));
+
+    public void Dispose() => Erase();
+
+    private void Show(double done, Func<double, string> describe)
     {
         lock (gate)
         {
             double seconds = clock.GetElapsedTime(start ??= clock.GetTimestamp()).TotalSeconds;
             if (seconds < due || done <= 0) return;
             due = seconds + (bar ? 0.1 : Math.Clamp(seconds / 2, 2, 60));
-            double share = done / total, rate = done / seconds;
-            string status = Invariant($"{Math.Floor(share * 1000) / 10,5:0.0}%  {rate:0.00e0} {unit}s/s  {Text.Duration((total - done) / rate)} left");
-            if (!bar)
-            {
-                errors.WriteLine(status.TrimStart());
-                return;
-            }
-            string line = $"{new string('█', (int)(share * Cells)).PadRight(Cells, '░')} {status}";
-            errors.Write($"\r{line.PadRight(drawn)}");
-            drawn = Math.Max(drawn, line.Length);
+            string line = describe(done / seconds);
+            errors.Write(bar ? $"\r{line.PadRight(drawn)}" : line + errors.NewLine);
+            drawn = bar ? Math.Max(drawn, line.Length) : 0;
         }
     }
-
-    public void Dispose() => Erase();
 
     private void Erase()
     {

@@ -25,6 +25,8 @@ internal static class RankingReport
         Column<RankedStructure>.Number("lower_bound", row => row.LowerBound),
         Column<RankedStructure>.Number("upper_bound", row => row.UpperBound),
         Column<RankedStructure>.Text("status", row => row.Status),
+        Column<RankedStructure>.Number("total_worst_loss", row => (row.Total ?? row).WorstLoss),
+        Column<RankedStructure>.Number("total_average_loss", row => (row.Total ?? row).AverageLoss),
     ];
 
     private static readonly Column<Coefficient>[] CoefficientColumns =
@@ -56,23 +58,25 @@ internal static class RankingReport
         }
         coefficients.Close();
         record["singular"] = result.Singular;
+        record["method"] = result.Method;
         results.Commit(record);
 
         if (shown.Count > 0) Print(model, shown, terminal);
         string singular = result.Singular > 0 ? Invariant($", {result.Singular:N0} of them singular,") : "";
-        terminal.Note($"Evaluated {Text.Count(result.Run.Evaluated, "subset")}{singular} in {Text.Duration(result.Run.Seconds)}.");
+        terminal.Note($"Evaluated {Text.Count(result.Run.Evaluated, result.Singular is null ? "candidate" : "subset")}{singular} in {Text.Duration(result.Run.Seconds)} ({result.Method}).");
         if (!result.Run.Complete) terminal.Warn("The search was stopped early. The rows are the best so far; see the columns proven and lower_bound.");
         terminal.Note($"Wrote {Text.Count(results.Count, "row")} to {folder.Path}{(!asJson && results.Count > shown.Count ? Invariant($"; {shown.Count} are shown") : "")}.");
     }
 
     private static void Print(LinearModel model, List<RankedStructure> rows, Terminal terminal)
     {
-        bool unproven = rows.Any(row => !row.Proven);
+        bool unproven = rows.Any(row => !row.Proven), held = model.Reduction is not null;
         terminal.Table(
-            [">size", ">rank", ">worst loss", ">average loss", ">min. sv", .. unproven ? new[] { ">true value within" } : [], "structure"],
+            [">size", ">rank", ">worst loss", ">average loss", ">min. sv", .. held ? new[] { ">total worst" } : [], .. unproven ? new[] { ">true value within" } : [], "structure"],
             rows.Select(row => (string[])
             [
                 Invariant($"{row.Size}"), Invariant($"{row.Rank}"), Cell.Of(row.WorstLoss), Cell.Of(row.AverageLoss), Cell.Of(row.MinSingularValue, digits: 4),
+                .. held ? new[] { Cell.Of(row.Total?.WorstLoss) } : [],
                 .. unproven ? new[] { row.Proven ? "proven" : $"{Cell.Of(row.LowerBound)} to {Cell.Of(row.UpperBound)}" } : [],
                 Cell.Shortened(row.Combination?.Format(model.MeasurementNames, digits: 4) ?? $"singular: {string.Join("; ", row.Measurements)}"),
             ]));

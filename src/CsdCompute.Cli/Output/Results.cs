@@ -13,6 +13,7 @@ internal sealed class Results<TRow>
     private readonly Terminal terminal;
     private readonly ParquetTable<TRow> table;
     private readonly Utf8JsonWriter? json;
+    private Action<Utf8JsonWriter>? details;
 
     public Results(IReadOnlyList<Column<TRow>> columns, RunFolder folder, Terminal terminal, bool asJson)
     {
@@ -31,10 +32,22 @@ internal sealed class Results<TRow>
         table.Add(row, size);
         Count++;
         if (json is null) return;
-        json.WriteStartObject();
-        foreach (Column<TRow> column in columns) column.Write(json, row);
-        json.WriteEndObject();
+        Column<TRow>.WriteObject(json, columns, row);
         if (json.BytesPending > 1 << 20) json.Flush();
+    }
+
+    /// <summary>Adds a short table of details, as <c>name.parquet</c> and under that name in the JSON.</summary>
+    public void AddTable<T>(string name, IReadOnlyList<Column<T>> detailColumns, IReadOnlyList<T> rows)
+    {
+        ParquetTable<T> file = new(folder.Create($"{name}.parquet"), detailColumns);
+        foreach (T row in rows) file.Add(row);
+        file.Close();
+        details += writer =>
+        {
+            writer.WriteStartArray(name);
+            foreach (T row in rows) Column<T>.WriteObject(writer, detailColumns, row);
+            writer.WriteEndArray();
+        };
     }
 
     /// <summary>Completes the run folder. Any other table in it must be closed already.</summary>
@@ -45,6 +58,7 @@ internal sealed class Results<TRow>
         folder.Commit(record);
         if (json is null) return;
         json.WriteEndArray();
+        details?.Invoke(json);
         json.WritePropertyName("run");
         record.WriteTo(json);
         json.WriteString("folder", folder.Path);

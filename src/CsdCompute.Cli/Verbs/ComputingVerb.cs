@@ -10,6 +10,8 @@ namespace CsdCompute.Cli.Verbs;
 /// <summary>What all verbs that write a run folder share.</summary>
 internal abstract class ComputingVerb : IVerb
 {
+    protected const string HoldHelp = "Close these loops first, as in \"F3\", and work on what is left of the model.";
+
     private readonly List<InputFile> inputs = [];
     private readonly List<string> warnings = [];
 
@@ -32,15 +34,23 @@ internal abstract class ComputingVerb : IVerb
         return inputs[^1];
     }
 
-    protected LinearModel LoadModel(string path, Terminal terminal)
+    protected LinearModel LoadModel(string path, string? hold, Terminal terminal)
     {
         LinearModel model = LinearModel.Load(Read(path));
-        foreach (string warning in model.Warnings)
+        Warn(path, model.Warnings, terminal);
+        if (hold is null) return model;
+        model = InputException.At("--hold", () => model.Hold(hold));
+        terminal.Note($"The held loops use up {Text.List(model.Reduction!.Spent)}, and leave {Text.List(model.Inputs)}.");
+        return model;
+    }
+
+    protected void Warn(string path, IEnumerable<string> found, Terminal terminal)
+    {
+        foreach (string warning in found)
         {
             warnings.Add($"{path}: {warning}");
             terminal.Warn(warnings[^1]);
         }
-        return model;
     }
 
     protected RunFolder ClaimFolder(string name) => RunFolder.Claim(Out, Overwrite, name, Name);

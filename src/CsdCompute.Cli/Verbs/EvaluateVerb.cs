@@ -5,7 +5,7 @@ using CsdCompute.Runs;
 
 namespace CsdCompute.Cli.Verbs;
 
-[Verb("evaluate", HelpText = "Give the loss of structures that you type.")]
+[Verb("evaluate", HelpText = "Give the loss of structures that you type, and where it comes from.")]
 internal sealed class EvaluateVerb : ComputingVerb
 {
     [Value(0, MetaName = "MODEL", Required = true, HelpText = "A linear model.")]
@@ -14,12 +14,15 @@ internal sealed class EvaluateVerb : ComputingVerb
     [Option("structure", Required = true, MetaValue = "TEXT", HelpText = "Controlled variables, as in \"F3; F100 - 6.27*F2\". Repeat it to compare several.")]
     public IEnumerable<string> Structures { get; init; } = [];
 
+    [Option("hold", MetaValue = "TEXT", HelpText = HoldHelp)]
+    public string? Hold { get; init; }
+
     public override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
     {
-        LinearModel model = LoadModel(Model, terminal);
+        LinearModel model = LoadModel(Model, Hold, terminal);
         using RunFolder folder = ClaimFolder(model.Name);
         Stopwatch clock = Stopwatch.StartNew();
-        Evaluation[] rows = [.. Structures.Select(structure => Csd.Evaluate(model, structure))];
+        Diagnosis[] rows = [.. Structures.Select(structure => Csd.Evaluate(model, structure))];
         RunSummary run = new() { Seconds = clock.Elapsed.TotalSeconds, Evaluated = rows.Length };
         EvaluationReport.Write(rows, Record(run), folder, terminal, Json);
         return ExitStatus.Done;

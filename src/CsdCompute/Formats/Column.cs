@@ -21,6 +21,13 @@ internal abstract class Column<TRow>(DataField field)
     public static Column<TRow> Number(string name, Func<TRow, double?> get) =>
         new ValueColumn<double>(name, row => get(row) is double value && double.IsFinite(value) ? value : null, (json, value) => json.WriteNumberValue(value));
 
+    public static void WriteObject(Utf8JsonWriter json, IReadOnlyList<Column<TRow>> columns, TRow row)
+    {
+        json.WriteStartObject();
+        foreach (Column<TRow> column in columns) column.Write(json, row);
+        json.WriteEndObject();
+    }
+
     public abstract Task WriteAsync(ParquetRowGroupWriter group, IReadOnlyList<TRow> rows);
 
     public abstract void Write(Utf8JsonWriter json, TRow row);

@@ -85,6 +85,14 @@ public sealed class LinearModel
 
     internal LossModel Loss => loss.Value;
 
+    /// <summary>How this model came from another by closing loops, if it did.</summary>
+    internal Reduction? Reduction { get; init; }
+
+    /// <summary>The model that is left for the other inputs once some variables are held. Its losses are measured from the best that can then be done.</summary>
+    /// <param name="variables">Fewer controlled variables than there are inputs, written as a structure.</param>
+    /// <exception cref="InputException">They cannot be read, or cannot be held.</exception>
+    public LinearModel Hold(string variables) => Reduction.Close(this, variables);
+
     /// <summary>Reads a model file.</summary>
     /// <exception cref="InputException">The file is missing or holds no valid model.</exception>
     public static LinearModel Load(string path) => Load(InputFile.Read(path));

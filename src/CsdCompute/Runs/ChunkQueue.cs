@@ -1,7 +1,10 @@
+using System.Diagnostics;
+using CsdCompute.Devices;
+
 namespace CsdCompute.Runs;
 
 /// <summary>Hands out a job's chunks to workers, takes back those that failed, and merges the results in order.</summary>
-internal sealed class ChunkQueue<TPartial>(IJob<TPartial> job, IRunObserver? observer)
+internal sealed class ChunkQueue<TPartial>(IJob<TPartial> job, IRunObserver? observer) : IWork
 {
     private readonly Lock gate = new();
     private readonly SortedList<long, long> open = job.Chunks > 0 ? new() { [0] = job.Chunks } : [];
@@ -10,8 +13,15 @@ internal sealed class ChunkQueue<TPartial>(IJob<TPartial> job, IRunObserver? obs
     private long merged;
     private double done;
 
-    /// <summary>Ask once the workers have stopped.</summary>
     public bool IsComplete => merged == job.Chunks;
+
+    public long MostWorkers => job.Chunks;
+
+    public double ThreadSeconds => job.ThreadSeconds;
+
+    public bool PassesCheck(Executor executor) => job.PassesCheck(executor);
+
+    public void Compile(Executor executor) => job.Compile(executor);
 
     /// <summary>The earliest chunks that nobody has, with about this much work in them; or null if there are none.</summary>
     public Share? Take(double work)
@@ -49,6 +59,26 @@ internal sealed class ChunkQueue<TPartial>(IJob<TPartial> job, IRunObserver? obs
                 merged = next.End;
             }
             observer?.Advance(done += share.Work, total, job.Unit);
+        }
+    }
+
+    /// <summary>Takes shares that start with one chunk, and grow to suit the executor's speed.</summary>
+    public void Drain(Executor executor, CancellationToken cancellation)
+    {
+        double appetite = 0;
+        while (!cancellation.IsCancellationRequested && Take(appetite) is Share share)
+        {
+            long start = Stopwatch.GetTimestamp();
+            try
+            {
+                Finish(share, job.Compute(executor, share.First, share.End - share.First, cancellation));
+            }
+            catch (DeviceException)
+            {
+                GiveBack(share);
+                throw;
+            }
+            appetite = share.Work * Math.Min(4, executor.SecondsPerShare / Stopwatch.GetElapsedTime(start).TotalSeconds);
         }
     }
 }

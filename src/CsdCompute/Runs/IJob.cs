@@ -23,6 +23,9 @@ internal interface IJob<TPartial>
     /// <summary>Runs the job's kernels on a small problem whose answer is known.</summary>
     bool PassesCheck(Executor executor);
 
+    /// <summary>Runs the job's code once on something tiny, so that the clock measures computing and not the JIT.</summary>
+    void Compile(Executor executor);
+
     /// <summary>Called from several threads at once, and again for the same chunks if their device fails.</summary>
     TPartial Compute(Executor executor, long first, long count, CancellationToken cancellation);
 

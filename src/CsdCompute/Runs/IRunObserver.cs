@@ -8,4 +8,7 @@ internal interface IRunObserver
     void Warn(string message);
 
     void Advance(double done, double total, string unit);
+
+    /// <summary>For work whose end is not known.</summary>
+    void Advance(double done, string unit, string stage);
 }

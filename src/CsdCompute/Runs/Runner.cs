@@ -3,29 +3,29 @@ using CsdCompute.Devices;
 
 namespace CsdCompute.Runs;
 
-/// <summary>Runs any job on the chosen devices.</summary>
-internal sealed class Runner<TPartial>(IJob<TPartial> job, DeviceChoice choice, IRunObserver? observer)
+/// <summary>Runs any work on the chosen devices.</summary>
+internal sealed class Runner(IWork work, DeviceChoice choice, IRunObserver? observer)
 {
-    private readonly ChunkQueue<TPartial> queue = new(job, observer);
     private readonly List<string> warnings = [];
     private readonly Stopwatch clock = new();
 
-    /// <summary>The summary leaves <see cref="RunSummary.Evaluated"/> to the job.</summary>
+    /// <summary>The summary leaves <see cref="RunSummary.Evaluated"/> to the work.</summary>
     public RunSummary Run(CancellationToken cancellation)
     {
-        List<string> used = RunOnGpus(choice.FindGpus(job.ThreadSeconds), cancellation);
-        if (used.Count == 0 || !(queue.IsComplete || cancellation.IsCancellationRequested))
+        List<string> used = RunOnGpus(choice.FindGpus(work.ThreadSeconds), cancellation);
+        if (used.Count == 0 || !(work.IsComplete || cancellation.IsCancellationRequested))
         {
             // Whoever finished the job is named first.
             used.Insert(0, choice.CpuName);
             observer?.Note($"Running on {choice.CpuName}.");
-            Time((int)Math.Clamp(job.Chunks, 1, choice.Threads), (_, stop) =>
+            using (CpuExecutor compiler = new()) work.Compile(compiler);
+            Time((int)Math.Clamp(work.MostWorkers, 1, choice.Threads), (_, stop) =>
             {
                 using CpuExecutor executor = new();
-                Drain(executor, stop);
+                work.Drain(executor, stop);
             }, cancellation);
         }
-        return new() { Device = string.Join(" + ", used), Seconds = clock.Elapsed.TotalSeconds, Complete = queue.IsComplete, Warnings = warnings };
+        return new() { Device = string.Join(" + ", used), Seconds = clock.Elapsed.TotalSeconds, Complete = work.IsComplete, Warnings = warnings };
     }
 
     /// <summary>Returns the names of those that took part.</summary>
@@ -39,7 +39,7 @@ internal sealed class Runner<TPartial>(IJob<TPartial> job, DeviceChoice choice, 
                 Tolerating(() =>
                 {
                     opened.Add(gpu.Open());
-                    if (!job.PassesCheck(opened[^1])) throw new DeviceException($"{gpu.Name} gave a wrong answer to the known-answer check.");
+                    if (!work.PassesCheck(opened[^1])) throw new DeviceException($"{gpu.Name} gave a wrong answer to the known-answer check.");
                     trusted.Add(opened[^1]);
                 });
             }
@@ -47,7 +47,7 @@ internal sealed class Runner<TPartial>(IJob<TPartial> job, DeviceChoice choice, 
             if (names.Count > 0)
             {
                 observer?.Note($"Running on {string.Join(" + ", names)}.");
-                Time(trusted.Count, (index, stop) => Tolerating(() => Drain(trusted[index], stop)), cancellation);
+                Time(trusted.Count, (index, stop) => Tolerating(() => work.Drain(trusted[index], stop)), cancellation);
             }
             return names;
         }
@@ -58,11 +58,11 @@ internal sealed class Runner<TPartial>(IJob<TPartial> job, DeviceChoice choice, 
     }
 
     /// <summary>Under auto a GPU's failure is a warning. A device that the user named must work.</summary>
-    private void Tolerating(Action work)
+    private void Tolerating(Action action)
     {
         try
         {
-            work();
+            action();
         }
         catch (DeviceException error) when (choice.IsAuto)
         {
@@ -72,30 +72,10 @@ internal sealed class Runner<TPartial>(IJob<TPartial> job, DeviceChoice choice, 
         }
     }
 
-    private void Time(int workers, Action<int, CancellationToken> work, CancellationToken cancellation)
+    private void Time(int workers, Action<int, CancellationToken> each, CancellationToken cancellation)
     {
         clock.Start();
-        Workers.Run(workers, work, cancellation);
+        Workers.Run(workers, each, cancellation);
         clock.Stop();
-    }
-
-    /// <summary>Takes shares that start with one chunk, and grow to suit the executor's speed.</summary>
-    private void Drain(Executor executor, CancellationToken cancellation)
-    {
-        double appetite = 0;
-        while (!cancellation.IsCancellationRequested && queue.Take(appetite) is Share share)
-        {
-            long start = Stopwatch.GetTimestamp();
-            try
-            {
-                queue.Finish(share, job.Compute(executor, share.First, share.End - share.First, cancellation));
-            }
-            catch (DeviceException)
-            {
-                queue.GiveBack(share);
-                throw;
-            }
-            appetite = share.Work * Math.Min(4, executor.SecondsPerShare / Stopwatch.GetElapsedTime(start).TotalSeconds);
-        }
     }
 }

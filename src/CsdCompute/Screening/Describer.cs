@@ -1,13 +1,15 @@
 using CsdCompute.Models;
+using CsdCompute.Rules;
 using CsdCompute.Structures;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CsdCompute.Screening;
 
 /// <summary>Works out everything that a row says about a subset.</summary>
-internal sealed class Describer(LinearModel model, Criterion criterion)
+internal sealed class Describer(LinearModel model, Criterion criterion, CoefficientMethod coefficients = default, RuleSet? rules = null)
 {
-    private readonly SubsetProblem loss = SubsetProblem.ForLoss(model.Loss, criterion == Criterion.Average ? Norm.Trace : Norm.Spectral);
+    private readonly SubsetProblem loss = SubsetProblem.ForLoss(model.Loss, criterion == Criterion.Average ? Norm.Trace : Norm.Spectral,
+        coefficients == CoefficientMethod.Optimal ? null : new NullSpace(model, coefficients == CoefficientMethod.ExtendedNullSpace).Combine);
     private readonly SubsetProblem gains = SubsetProblem.ForSingularValue(model.Loss);
 
     /// <summary>A measurement that never moves at the optimum and has no error is sized by its gain.</summary>
@@ -42,19 +44,20 @@ internal sealed class Describer(LinearModel model, Criterion criterion)
             Measurements = [.. subset.Select(i => model.Measurements[i])],
             Proven = candidate.Value < unexplored || double.IsInfinity(unexplored),
         };
-        if (double.IsInfinity(candidate.Value) || loss.Estimate(subset) is not Estimate estimate)
+        if (double.IsInfinity(candidate.Value) || loss.Combine(subset) is not Estimate estimate)
         {
             // No combination exists, but a selection can still be named.
             Structure selection = new([.. subset.Select(i => new Term[] { new(i, 1) })]);
             return row with { Structure = subset.Length == loss.Inputs ? selection.Format(model.MeasurementNames) : "", MinSingularValue = 0 };
         }
 
-        Structure structure = Structure.Reduce(estimate.Combination(), subset, sizes);
+        Structure structure = Structure.Reduce(estimate.Combination(), subset, sizes, rules?.Homes(subset));
         double smallest = Reported(Criterion.MinSingularValue, gains.Value(subset), subset.Length);
         double own = Reported(criterion, candidate.Value, subset.Length), bound = Reported(criterion, Math.Min(candidate.Value, unexplored), subset.Length);
         return row with
         {
             Combination = structure,
+            Total = model.Reduction?.Total(structure),
             Structure = structure.Format(model.MeasurementNames),
             WorstLoss = Reported(Criterion.Worst, SubsetProblem.Round(Norm.Spectral.Of(estimate.Root)), subset.Length),
             AverageLoss = Reported(Criterion.Average, SubsetProblem.Round(Norm.Trace.Of(estimate.Root)), subset.Length),

@@ -83,10 +83,8 @@ internal sealed class Enumeration
     {
         cancellation.ThrowIfCancellationRequested();
         Candidate? last = ranking.Last;
-        if (last is not null && last.Value > 0 && !FilterFor(last).Table.MayReach(picks, last.Value)) return;
         int[] subset = space.Subset(picks);
-        if (last?.CompareTo(new(0, subset)) <= 0) return;
-        ranking.Offer(new(space.Problem.Value(subset), subset));
+        if (space.Rules.Allow(subset) && (last is null || last.Value == 0 || FilterFor(last).Table.MayReach(picks, last.Value))) space.Confirm(subset, ranking);
     }
 
     /// <summary>Threads may race to replace the filter. Any of their versions is safe for the threshold that it was asked for.</summary>

@@ -51,6 +51,8 @@ internal sealed class ExhaustiveJob : IJob<List<ExhaustiveJob.Counts>>
 
     public bool PassesCheck(Executor executor) => KnownAnswer.IsFoundBy(executor, sizes[0].Space.Problem.Norm);
 
+    public void Compile(Executor executor) => KnownAnswer.Rehearse(executor, sizes[0].Space.Problem.Norm);
+
     public List<Counts> Compute(Executor executor, long first, long count, CancellationToken cancellation)
     {
         List<Counts> counts = [];

@@ -1,4 +1,5 @@
 using CsdCompute.Devices;
+using CsdCompute.Runs;
 
 namespace CsdCompute.Screening;
 
@@ -7,13 +8,31 @@ internal static class KnownAnswer
 {
     private const int Measurements = 14, Size = 5, Top = 25;
 
+    /// <summary>Two inputs and two disturbances. The first six sensors do not see the second input.</summary>
+    public static SubsetSpace Sample(Norm norm, int measurements, int size)
+    {
+        double[][] rows = new double[measurements][];
+        double[] noise = new double[measurements];
+        for (int i = 1; i <= measurements; i++)
+        {
+            (rows[i - 1], noise[i - 1]) = ([Math.Sin(i), Math.Cos(2.0 * i), Math.Sin(0.7 * i * i), i <= 6 ? 0 : Math.Cos(i * i)], 0.1 + 0.03 * i);
+        }
+        return new(new(rows, noise, inputs: 2, norm), [], [.. Enumerable.Range(0, measurements)], size);
+    }
+
+    /// <summary>Takes every path of an enumeration once.</summary>
+    public static void Rehearse(Executor executor, Norm norm)
+    {
+        using Leaders leaders = new(1);
+        SubsetSpace space = Sample(norm, measurements: 8, size: 3);
+        ChunkQueue<List<ExhaustiveJob.Counts>> queue = new(new ExhaustiveJob([new(space, leaders), new(space, leaders)]), null);
+        queue.Drain(executor, CancellationToken.None);
+    }
+
     public static bool IsFoundBy(Executor executor, Norm norm)
     {
-        // Two inputs and two disturbances. The first six sensors do not see the second input, so C(6, 5) subsets are singular.
-        double[][] rows = [.. Enumerable.Range(1, Measurements).Select(i => new[] { Math.Sin(i), Math.Cos(2.0 * i), Math.Sin(0.7 * i * i), i <= 6 ? 0 : Math.Cos(i * i) })];
-        SubsetProblem problem = new(rows, [.. Enumerable.Range(1, Measurements).Select(i => 0.1 + 0.03 * i)], inputs: 2, norm);
-        SubsetSpace space = new(problem, [], [.. Enumerable.Range(0, Measurements)], Size);
-
+        SubsetSpace space = Sample(norm, Measurements, Size);
+        SubsetProblem problem = space.Problem;
         double[] binomials = Combinations.Table(Measurements, Size);
         using Leaders expected = new(Top), found = new(Top);
         for (int rank = 0; rank < space.Count; rank++)
@@ -34,7 +53,7 @@ internal static class KnownAnswer
         {
             return false;
         }
-        return found.InOrder().Select(Members).SequenceEqual(expected.InOrder().Select(Members)) && enumeration.CountSingular(executor, 0, enumeration.Chunks) == 6;
+        return found.InOrder().Select(Members).SequenceEqual(expected.InOrder().Select(Members)) && enumeration.CountSingular(executor, 0, enumeration.Chunks) == Combinations.Count(6, Size);
 
         static string Members(Candidate candidate) => string.Join(' ', candidate.Subset);
     }

@@ -17,6 +17,9 @@ public sealed class ScreenResult : IDisposable
     /// <summary>How many of the subsets evaluated cannot control all the inputs, or null if the search did not visit them all.</summary>
     public long? Singular { get; }
 
+    /// <summary>The search that was used, as <c>run.json</c> names it.</summary>
+    internal string Method { get; init; } = "";
+
     /// <inheritdoc/>
     public void Dispose()
     {
@@ -28,6 +31,11 @@ public sealed class ScreenResult : IDisposable
 public sealed record RankedStructure : Evaluation
 {
     internal RankedStructure()
+    {
+    }
+
+    internal RankedStructure(Evaluation evaluation)
+        : base(evaluation)
     {
     }
 

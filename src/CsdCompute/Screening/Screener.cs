@@ -1,4 +1,6 @@
+using CsdCompute.Branching;
 using CsdCompute.Devices;
+using CsdCompute.Rules;
 using CsdCompute.Runs;
 
 namespace CsdCompute.Screening;
@@ -6,40 +8,35 @@ namespace CsdCompute.Screening;
 /// <summary>The <c>screen</c> verb.</summary>
 internal static class Screener
 {
-    public const long MostRows = 200_000_000;
-
-    private const double Year = 365 * 86400;
-
-    /// <summary>A ranking that would hold more memory than this is sorted on disk, without the help of a threshold.</summary>
-    private const long RankingBytes = 160 << 20;
-
-    public static ScreenResult Run(LinearModel model, ScreenOptions options, CancellationToken cancellation)
+    public static ScreenResult Run(LinearModel model, ScreenOptions options, RuleSet rules, CancellationToken cancellation)
     {
-        if (options.Top < 1) throw new InputException(Invariant($"--top must be 1 or more, or all, not {options.Top}."));
-        if (options.TimeLimit <= TimeSpan.Zero) throw new InputException("--time-limit must be more than zero seconds.");
+        using CancellationTokenSource stop = options.Begin(cancellation);
         DeviceChoice device = DeviceChoice.Parse(options.Device, options.Threads);
-        Describer describer = new(model, options.RankBy);
-        SubsetSpace[] spaces = ScreenPlan.Spaces(model, describer.Problem, options);
-        int top = options.Top ?? int.MaxValue;
-        bool spills = options.Top is null || spaces.Sum(space => Math.Min(top, space.Count) * (120.0 + 4 * space.Size)) > RankingBytes;
-        RefuseHopeless(spaces, options, spills, device.Threads);
+        Describer describer = new(model, options.RankBy, options.Coefficients, rules);
+        SubsetSpace[] spaces = ScreenPlan.Spaces(model, describer.Problem, options, rules);
+        Strategy strategy = Strategy.Choose(spaces, options, device);
 
-        SizeSearch[] sizes = [.. spaces.Select(space => new SizeSearch(space, spills
+        int top = options.Top ?? int.MaxValue;
+        SizeSearch[] sizes = [.. spaces.Select(space => new SizeSearch(space, strategy.Spills
             ? new SpilledRanking(space.Size, options.ScratchFolder ?? Path.GetTempPath(), keepsSingular: options.Top is null)
             : new Leaders(top)))];
         try
         {
-            using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            if (options.TimeLimit is { TotalDays: < 49 } limit) stop.CancelAfter(limit);
-            RunSummary run = new Runner<List<ExhaustiveJob.Counts>>(new ExhaustiveJob(sizes), device, options.Observer).Run(stop.Token);
+            TreeSearch? tree = strategy.Branches ? new(sizes, options.Observer) : null;
+            IWork work = tree ?? (IWork)new ChunkQueue<List<ExhaustiveJob.Counts>>(new ExhaustiveJob(sizes), options.Observer);
+            RunSummary run = new Runner(work, device, options.Observer).Run(stop.Token);
+            tree?.Conclude();
             if (!run.Complete)
             {
                 // More measurements never raise the value, so the full set bounds whatever was not reached.
                 double bound = describer.Problem.Value([.. spaces[0].Required.Concat(spaces[0].Candidates).Order()]) * (1 - 1e-9);
-                foreach (SizeSearch size in sizes.Where(size => !size.IsFinished)) size.Unexplored = bound;
+                foreach (SizeSearch size in sizes.Where(size => !size.IsFinished)) size.Unexplored = Math.Max(size.Unexplored, bound);
             }
-            return new(sizes.SelectMany(size => describer.Rows(size, top, device.Threads)), run with { Evaluated = sizes.Sum(size => size.Evaluated) },
-                sizes.Sum(size => size.Singular), [.. sizes.Select(size => size.Ranking)]);
+            run = run with { Evaluated = sizes.Sum(size => size.Evaluated), Warnings = [.. run.Warnings, .. ExplainEmpty(sizes, rules, options)] };
+            return new(sizes.SelectMany(size => describer.Rows(size, top, device.Threads)), run, tree is null ? sizes.Sum(size => size.Singular) : null, [.. sizes.Select(size => size.Ranking)])
+            {
+                Method = tree is null ? "exhaustive" : "bnb",
+            };
         }
         catch
         {
@@ -48,21 +45,23 @@ internal static class Screener
         }
     }
 
-    private static void RefuseHopeless(SubsetSpace[] spaces, ScreenOptions options, bool spills, int threads)
+    /// <summary>Sizes that the rules make impossible get a warning, or an error if that is all of them.</summary>
+    private static string[] ExplainEmpty(SizeSearch[] sizes, RuleSet rules, ScreenOptions options)
     {
-        double seconds = spaces.Sum(space => ExhaustiveJob.KernelSeconds(space)) / threads, count = spaces.Sum(space => (double)space.Count);
-        double digits = spaces.Max(space => Combinations.Digits(space.Candidates.Length, space.Wanted));
-        string subsets = count < 1e15 ? Invariant($"{count:N0}") : Invariant($"{(spaces.Length > 1 ? "over " : "")}{Math.Pow(10, digits % 1):0.0}e{(int)digits}");
-        if (count > 9e15 || (seconds > Year && options.TimeLimit is null))
+        SizeSearch[] empty = [.. sizes.Where(size => size.IsFinished && !size.Ranking.InOrder().Take(1).Any(best => double.IsFinite(best.Value)))];
+        if (empty.Length == 0) return [];
+        SubsetSpace space = empty[0].Space;
+        string conflict = rules.Conflict(fewer =>
         {
-            throw new InputException($"enumerating {subsets} subsets would take about {Text.Duration(seconds)} on this machine's CPU. " +
-                "Choose a smaller size, or narrow the search with --require and --exclude.");
-        }
-        if (spills && count > MostRows)
-        {
-            throw new InputException(Invariant($"--top {options.Top?.ToString(System.Globalization.CultureInfo.InvariantCulture) ?? "all"} would sort {subsets} subsets on disk, beyond the limit of {MostRows:N0}. Ask for fewer rows, such as --top 10000."));
-        }
-        seconds += spaces.Sum(space => (spills ? space.Count : Math.Min(options.Top!.Value, space.Count)) * ExhaustiveJob.RowSeconds(space)) / threads;
-        if (seconds > 600) options.Observer?.Note($"{subsets} subsets will take about {Text.Duration(seconds)} on this machine's CPU.");
+            using CpuExecutor executor = new();
+            SizeSearch trial = new(new(space.Problem, space.Required, space.Candidates, space.Wanted) { Rules = fewer.ForSubsets(space.Size) }, new Leaders(1));
+            TreeSearch.Solve(trial, executor, mostNodes: 20_000, CancellationToken.None);
+            return trial.IsFinished && trial.Ranking.Last is null;
+        });
+        string message = $"no structure of size {Text.List(empty.Select(size => Invariant($"{size.Space.Size}")))} is possible" +
+            $"{(options.Require.Count + options.Exclude.Count > 0 ? " with these --require and --exclude" : "")}: {conflict}.";
+        if (empty.Length == sizes.Length) throw new InputException($"{message} Relax a rule or choose another size; 'csd combine' gives each variable its own measurements.");
+        options.Observer?.Warn(message);
+        return [message];
     }
 }

@@ -45,8 +45,11 @@ internal sealed class SubsetProblem
 
     public Norm Norm { get; }
 
-    public static SubsetProblem ForLoss(LossModel model, Norm norm) =>
-        new([.. model.F.Zip(model.Gz, (f, g) => (double[])[.. f, .. g])], model.Wn, model.Inputs, norm);
+    /// <summary>A rule for the coefficients other than the best one. Its losses are no lower, so every bound holds for it too.</summary>
+    public Func<int[], Estimate?>? Rule { get; init; }
+
+    public static SubsetProblem ForLoss(LossModel model, Norm norm, Func<int[], Estimate?>? rule = null) =>
+        new([.. model.F.Zip(model.Gz, (f, g) => (double[])[.. f, .. g])], model.Wn, model.Inputs, norm) { Rule = rule };
 
     /// <summary>With no disturbances and the spans as errors, the largest eigenvalue is 1 / σmin² of the scaled gains.</summary>
     public static SubsetProblem ForSingularValue(LossModel model) => new(model.Gz, model.Span, model.Inputs, Norm.Spectral);
@@ -56,6 +59,11 @@ internal sealed class SubsetProblem
     /// so that subsets which differ only by twin sensors tie.
     /// </summary>
     public double Value(int[] subset) => Estimate(subset) is Estimate estimate ? Round(Norm.Of(estimate.Root)) : double.PositiveInfinity;
+
+    /// <summary>What is ranked: the value under the <see cref="Rule"/>, if there is one.</summary>
+    public double Score(int[] subset) => Combine(subset) is Estimate estimate ? Round(Norm.Of(estimate.Root)) : double.PositiveInfinity;
+
+    public Estimate? Combine(int[] subset) => Rule is null ? Estimate(subset) : Rule(subset);
 
     public static double Round(double value) => BitConverter.Int64BitsToDouble((BitConverter.DoubleToInt64Bits(value) + 0x800) & ~0xFFFL);
 

@@ -7,9 +7,11 @@ internal sealed class SubsetSpace
     {
         (Problem, Required, Candidates, Wanted) = (problem, required, candidates, wanted);
 
-        // An all but exact sensor cannot be taken out of a covariance, so the filter keeps it in. That is safe, but blunt if there are many.
+        // The filter leaves a remnant of each sensor that it removes. That is safe, but blunt if many are so precise that the remnant matters,
+        // as it soon does when too few are left to tell the disturbances apart.
+        double precise = Size < problem.Order ? 3e-3 : 1e-7;
         Removes = 2 * wanted > candidates.Length
-            && 8 * candidates.Count(i => problem.Noise[i] <= 1e-7 * Equilibration.Length(problem.Rows[i].AsSpan(0, problem.Disturbances))) <= candidates.Length;
+            && 8 * candidates.Count(i => problem.Noise[i] <= precise * Equilibration.Length(problem.Rows[i].AsSpan(0, problem.Disturbances))) <= candidates.Length;
     }
 
     public SubsetProblem Problem { get; }
@@ -20,6 +22,9 @@ internal sealed class SubsetSpace
 
     public int Wanted { get; }
 
+    /// <summary>The kernels know nothing of these; the host passes over what breaks them.</summary>
+    public SubsetRules Rules { get; init; } = SubsetRules.None;
+
     /// <summary>Whether subsets are made by removing candidates from the full set, which is shorter above half the size.</summary>
     public bool Removes { get; }
 
@@ -29,6 +34,13 @@ internal sealed class SubsetSpace
     public int Size => Required.Length + Wanted;
 
     public long Count => Combinations.Count(Candidates.Length, Wanted);
+
+    /// <summary>Offers a subset to a ranking, unless it breaks the rules or could at best tie with an earlier one.</summary>
+    public void Confirm(int[] subset, IRanking ranking)
+    {
+        if (ranking.Last?.CompareTo(new(0, subset)) <= 0 || !Rules.Allow(subset)) return;
+        ranking.Offer(new(Problem.Score(subset), subset));
+    }
 
     /// <summary>The measurements, ascending, of the subset that these picks make.</summary>
     public int[] Subset(int[] picks)

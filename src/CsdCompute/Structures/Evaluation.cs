@@ -22,5 +22,8 @@ public record Evaluation
     /// <summary>"ok", or "singular" if holding these variables does not fix all the inputs.</summary>
     public string Status => WorstLoss is null ? "singular" : "ok";
 
+    /// <summary>For a model from <see cref="LinearModel.Hold"/>, the held variables and these together, on the whole model.</summary>
+    public Evaluation? Total { get; internal init; }
+
     internal Structures.Structure? Combination { get; init; }
 }

@@ -7,25 +7,23 @@ namespace CsdCompute.Structures;
 /// <summary>The loss of a structure whose coefficients are given.</summary>
 internal static class Evaluator
 {
-    public static Evaluation Evaluate(LinearModel model, string text)
+    public static Evaluation Evaluate(LinearModel model, Structure structure)
     {
-        Structure structure = Structure.Parse(text, model.MeasurementNames);
-        if (structure.Variables.Count != model.Inputs.Count)
-        {
-            throw new InputException($"structure {Text.Quote(text)}: it has {Text.Count(structure.Variables.Count, "controlled variable")}, " +
-                $"but the model has {Text.Count(model.Inputs.Count, "input")}. Give one for each input, separated by semicolons.");
-        }
         int[] used = structure.Measurements;
-        Matrix<double>? m = LossMatrix(model.Loss, structure);
+        (double? worst, double? average) = Losses(model.Loss, LossMatrix(model.Loss, structure), used.Length);
         return new()
         {
-            Structure = text.Trim(),
+            Structure = structure.Format(model.MeasurementNames),
             Combination = structure,
             Measurements = [.. used.Select(i => model.Measurements[i])],
-            WorstLoss = m is null ? null : LossModel.WorstLoss(Norm.Spectral.Of(m)),
-            AverageLoss = m is null ? null : model.Loss.AverageLoss(Norm.Trace.Of(m), used.Length),
+            WorstLoss = worst,
+            AverageLoss = average,
+            Total = model.Reduction?.Total(structure),
         };
     }
+
+    public static (double? Worst, double? Average) Losses(LossModel model, Matrix<double>? m, int measurements) =>
+        m is null ? (null, null) : (LossModel.WorstLoss(Norm.Spectral.Of(m)), model.AverageLoss(Norm.Trace.Of(m), measurements));
 
     /// <summary>M, with a column for each disturbance and then each measurement used; or null if H Gz is singular.</summary>
     public static Matrix<double>? LossMatrix(LossModel model, Structure structure)

@@ -56,7 +56,8 @@ internal sealed record Structure(IReadOnlyList<IReadOnlyList<Term>> Variables)
     /// <param name="h">The combination's rows, which are overwritten.</param>
     /// <param name="subset">The measurement of each column.</param>
     /// <param name="sizes">Each measurement's typical magnitude.</param>
-    public static Structure Reduce(double[][] h, int[] subset, double[] sizes)
+    /// <param name="homes">For each measurement, the one variable that may name it, or -1 if all may.</param>
+    public static Structure Reduce(double[][] h, int[] subset, double[] sizes, int[]? homes = null)
     {
         int[] own = new int[h.Length];
         for (int k = 0; k < h.Length; k++)
@@ -66,7 +67,7 @@ internal sealed record Structure(IReadOnlyList<IReadOnlyList<Term>> Variables)
             {
                 for (int j = 0; j < subset.Length; j++)
                 {
-                    double size = Math.Abs(h[i][j]) * sizes[subset[j]];
+                    double size = Math.Abs(h[i][j]) * sizes[subset[j]] * (homes?[j] >= 0 ? 1e100 : 1);
                     if (size > largest) (row, own[k], largest) = (i, j, size);
                 }
             }
@@ -80,8 +81,16 @@ internal sealed record Structure(IReadOnlyList<IReadOnlyList<Term>> Variables)
             }
         }
 
-        // A measurement that gets no weight is still named once, because the average loss counts it.
         Array.Sort(own, h);
+        if (homes is not null)
+        {
+            Queue<int> vacant = new(Enumerable.Range(0, h.Length).Except(homes));
+            int[] places = [.. own.Select(j => homes[j] >= 0 ? homes[j] : vacant.TryDequeue(out int place) ? place : h.Length)];
+            Array.Sort([.. places], own);
+            Array.Sort(places, h);
+        }
+
+        // A measurement that gets no weight is still named once, because the average loss counts it.
         return new([.. h.Select((row, k) => (IReadOnlyList<Term>)[
             new(subset[own[k]], 1),
             .. Enumerable.Range(0, subset.Length)

@@ -1,0 +1,57 @@
+using CommandLine;
+using CsdCompute.Cli.Output;
+using CsdCompute.Runs;
+
+namespace CsdCompute.Cli.Verbs;
+
+/// <summary>What the verbs that search for the best structures share.</summary>
+internal abstract class RankingVerb : BatchVerb
+{
+    [Value(0, MetaName = "MODEL", Required = true, HelpText = "A linear model.")]
+    public string Model { get; init; } = "";
+
+    [Option("top", Default = "10", MetaValue = "N", HelpText = "The rows wanted (by screen, for each size), or all.")]
+    public string Top { get; init; } = "";
+
+    [Option("rank", Default = "worst", MetaValue = "BY", HelpText = "worst or average loss, or msv for the minimum singular value rule.")]
+    public string Rank { get; init; } = "";
+
+    [Option("exclude", MetaValue = "A,B", HelpText = "Measurements that no structure may use.")]
+    public IEnumerable<string> Exclude { get; init; } = [];
+
+    [Option("rules", MetaValue = "FILE", HelpText = "Rules for units, candidates, sharing, groups and prices, in TOML.")]
+    public string? Rules { get; init; }
+
+    [Option("hold", MetaValue = "TEXT", HelpText = HoldHelp)]
+    public string? Hold { get; init; }
+
+    [Option("time-limit", MetaValue = "SECONDS", HelpText = "Stop then, with the best so far and a bound.")]
+    public string? TimeLimit { get; init; }
+
+    public sealed override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
+    {
+        RankingOptions options = OwnOptions() with
+        {
+            Top = Top.Equals("all", StringComparison.OrdinalIgnoreCase) ? null : Arguments.Integer("top", Top),
+            RankBy = Arguments.Choice("rank", Rank, ("worst", Criterion.Worst), ("average", Criterion.Average), ("msv", Criterion.MinSingularValue)),
+            Exclude = Arguments.Names(Exclude),
+            TimeLimit = TimeLimit is null ? null : TimeSpan.FromSeconds(Math.Clamp(Arguments.Number("time-limit", TimeLimit), 0, 1e9)),
+            Device = Device,
+            Threads = ThreadCount,
+        };
+        LinearModel model = LoadModel(Model, Hold, terminal);
+        if (Rules is not null)
+        {
+            options = options with { Rules = new(Read(Rules)) };
+            Warn(Rules, options.Rules.Warnings, terminal);
+        }
+        using RunFolder folder = ClaimFolder(model.Name);
+        using ScreenResult result = terminal.Watch(observer => Search(model, options with { Observer = observer }, folder, cancellation));
+        RankingReport.Write(model, result, Record(result.Run), folder, terminal, Json, cancellation);
+        return !result.Run.Complete && cancellation.IsCancellationRequested ? ExitStatus.Interrupted : ExitStatus.Done;
+    }
+
+    protected abstract RankingOptions OwnOptions();
+
+    protected abstract ScreenResult Search(LinearModel model, RankingOptions options, RunFolder folder, CancellationToken cancellation);
+}
