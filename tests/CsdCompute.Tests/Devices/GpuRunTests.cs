@@ -29,6 +29,17 @@ public sealed class GpuRunTests(Gpus gpus) : IDisposable
         ReferenceValueTests.Check("wide-100", new() { Device = kind, Method = SearchMethod.Exhaustive, Exclude = losers }, mostPicks: 6);
     }
 
+    [SkippableTheory]
+    [InlineData(Gpu.Cuda)]
+    [InlineData(Gpu.OpenCL)]
+    public void BranchAndBoundAndCombineGiveTheCpusRows(string kind)
+    {
+        gpus.First(kind);
+        string[] Rows(string device) => [.. Csd.Combine(Repository.Model("evaporator"), new() { Device = device }).Rows
+            .Concat(Csd.Screen(Repository.Model("wide-100"), new() { Device = device, Size = 5, Method = SearchMethod.BranchAndBound }).Rows).Select(row => row.Structure)];
+        Assert.Equal(Rows("cpu"), Rows(kind));
+    }
+
     [SkippableFact]
     public void StaysWithinItsInstructionBudget()
     {
