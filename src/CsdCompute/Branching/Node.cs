@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CsdCompute.Screening;
 
 namespace CsdCompute.Branching;
@@ -38,6 +39,7 @@ internal sealed record Node(Tree Tree, int[] Chosen, int[] Free, double[] Weight
     }
 
     /// <summary>This node with the free measurements taken or dropped as their fates say.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Node Decide(ReadOnlySpan<Fate> fates)
     {
         int taken = 0, open = 0;

@@ -19,7 +19,7 @@ internal sealed class Relaxation(NodeView view, Information information, int cap
     private readonly double[] penalties = new double[capacity], merits = new double[capacity], sorted = new double[capacity], image = new double[2 * view.Inputs];
     private double[] x = [], prices = [];
 
-    /// <summary>The best bound of the last call, in the view's coordinates.</summary>
+    /// <summary>The best bound of the last call, in the view's coordinates and less the target's error.</summary>
     public double Bound { get; private set; }
 
     /// <summary>Improves the node's weights and duals, decides what measurements it can, and returns null if the node is hopeless.</summary>
@@ -29,7 +29,9 @@ internal sealed class Relaxation(NodeView view, Information information, int cap
         int m = view.Order;
         IReadOnlyList<Limit> limits = node.Tree.Space.Rules.Limits;
         (Bound, x) = (0, [.. node.Weights]);
-        if (!information.Factor(x)) return node;
+
+        // The least weight on an exact sensor would give all that it knows, so nothing can be learnt while one is free.
+        if (Array.FindIndex(view.Errors, 0, view.Count, error => error > 1) >= 0 || !information.Factor(x)) return node;
         covariance.SetProduct(information.Whitener, information.Whitener, m, m, m, transposed: true, shape: Shape.Upper);
         LoadDuals(node.Duals, limits.Count);
 
@@ -38,7 +40,7 @@ internal sealed class Relaxation(NodeView view, Information information, int cap
             double allowance = Penalise(node, limits), value = Certify(allowance, out double bound);
             if (!double.IsFinite(value + bound)) return node;
             if (bound > view.Limit) return null;
-            Bound = Math.Max(Bound, bound);
+            Bound = Math.Max(Bound, Math.Pow(Math.Max(0, Math.Sqrt(bound) - view.TargetError), 2));
 
             // Once the relaxed value is well under the limit, further work could only confirm it.
             bool settled = round > 0 && value - bound < (double.IsFinite(view.Limit) ? 0.2 * (view.Limit - value) : 0.01 * value);

@@ -13,7 +13,7 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
     private const int CacheLine = 64;
 
     // Pages that no hit touches cost no memory.
-    private readonly long[] findings = GC.AllocateUninitializedArray<long>(2 + Capacity);
+    private long* findings = (long*)NativeMemory.Alloc(2 + Capacity, sizeof(long));
     private void* scratch;
     private nuint scratchBytes;
 
@@ -36,8 +36,7 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
         nuint bytes = (nuint)kernel.Scratch * (nuint)(width * sizeof(double));
         if (bytes > scratchBytes)
         {
-            Dispose();
-            scratch = NativeMemory.AlignedAlloc(bytes, CacheLine);
+            scratch = NativeMemory.AlignedRealloc(scratch, bytes, CacheLine);
             scratchBytes = bytes;
         }
         findings[0] = findings[1] = 0;
@@ -48,14 +47,14 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
             case 2: Run<TKernel, Lane2>(kernel, constants, items); break;
             default: Run<TKernel, Lane1>(kernel, constants, items); break;
         }
-        return new(new(findings, 2, (int)Math.Min(findings[0], Capacity)), findings[1], findings[0] > Capacity);
+        return new(new ReadOnlySpan<long>(findings + 2, (int)Math.Min(findings[0], Capacity)).ToArray(), findings[1], findings[0] > Capacity);
     }
 
     public override void Dispose()
     {
         NativeMemory.AlignedFree(scratch);
-        scratch = null;
-        scratchBytes = 0;
+        NativeMemory.Free(findings);
+        scratch = findings = null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -64,10 +63,9 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
         where T : unmanaged, ILane<T>
     {
         fixed (double* table = constants)
-        fixed (long* found = findings)
         {
-            CpuMemory<T> memory = new((T*)scratch, table, found);
-            for (int item = 0; item < items && found[0] <= Capacity; item += T.Width) kernel.Run<T, CpuMemory<T>>(memory, item);
+            CpuMemory<T> memory = new((T*)scratch, table, findings);
+            for (int item = 0; item < items && findings[0] <= Capacity; item += T.Width) kernel.Run<T, CpuMemory<T>>(memory, item);
         }
     }
 }

@@ -15,7 +15,8 @@ internal sealed class ChunkQueue<TPartial>(IJob<TPartial> job, IRunObserver? obs
 
     public bool IsComplete => merged == job.Chunks;
 
-    public long MostWorkers => job.Chunks;
+    /// <summary>Starting a thread takes about a millisecond.</summary>
+    public long MostWorkers => job.ThreadSeconds < 0.001 ? 1 : job.Chunks;
 
     public double ThreadSeconds => job.ThreadSeconds;
 

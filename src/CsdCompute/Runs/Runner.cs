@@ -18,15 +18,18 @@ internal sealed class Runner(IWork work, DeviceChoice choice, IRunObserver? obse
             // Whoever finished the job is named first.
             used.Insert(0, choice.CpuName);
             observer?.Note($"Running on {choice.CpuName}.");
-            using (CpuExecutor compiler = new()) work.Compile(compiler);
-            Time((int)Math.Clamp(work.MostWorkers, 1, choice.Threads), (_, stop) =>
-            {
-                using CpuExecutor executor = new();
-                work.Drain(executor, stop);
-            }, cancellation);
+            int threads = (int)Math.Clamp(work.MostWorkers, 1, choice.Threads);
+            Workers.Run(Math.Min(threads, 2), OnLanes((executor, _) => work.Compile(executor)), CancellationToken.None);
+            Time(threads, OnLanes(work.Drain), cancellation);
         }
         return new() { Device = string.Join(" + ", used), Seconds = clock.Elapsed.TotalSeconds, Complete = work.IsComplete, Warnings = warnings };
     }
+
+    private static Action<int, CancellationToken> OnLanes(Action<Executor, CancellationToken> action) => (_, stop) =>
+    {
+        using CpuExecutor executor = new();
+        action(executor, stop);
+    };
 
     /// <summary>Returns the names of those that took part.</summary>
     private List<string> RunOnGpus(IReadOnlyList<Gpu> gpus, CancellationToken cancellation)

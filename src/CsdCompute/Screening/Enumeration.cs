@@ -53,7 +53,7 @@ internal sealed class Enumeration
 
             // Once the threshold has fallen well below the launch's, launching again beats sifting many more of its hits.
             int unread = findings.Hits.Count;
-            while (unread > 0 && !(unread > 2000 && ranking.Last?.Value < 0.8 * (last?.Value ?? double.MaxValue)))
+            while (unread > 0 && !(unread > 300 && ranking.Last?.Value < 0.8 * (last?.Value ?? double.MaxValue)))
             {
                 Confirm(layout.Decode(block, group, findings.Hits[--unread]), cancellation);
             }

@@ -32,7 +32,7 @@ internal sealed class ExhaustiveJob : IJob<List<ExhaustiveJob.Counts>>
 
     public string Unit => "subset";
 
-    public double ThreadSeconds => sizes.Sum(size => KernelSeconds(size.Space));
+    public double ThreadSeconds => sizes.Sum(size => KernelSeconds(size.Space) + (size.Ranking.KeepsSingular ? size.Space.Count * RowSeconds(size.Space) / 4 : 0));
 
     /// <summary>How long one thread's lanes would take over a space. It may be astronomical.</summary>
     public static double KernelSeconds(SubsetSpace space) =>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CsdCompute.Kernels.Screening;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -41,6 +42,7 @@ internal sealed class FilterTable
     public double[] Constants(Layout layout, int[]? cutoff) => WalkConstants.Pack(rows, Posterior.RowLength, start, cutoff ?? new int[space.Picks], layout);
 
     /// <summary>The filter for a single subset. It skips the inner products of the last pair, and so is sharper where errors are tiny.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool MayReach(int[] picks, double threshold)
     {
         double[] state = [.. start];

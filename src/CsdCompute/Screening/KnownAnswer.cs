@@ -25,7 +25,7 @@ internal static class KnownAnswer
     {
         using Leaders leaders = new(1);
         SubsetSpace space = Sample(norm, measurements: 8, size: 3);
-        ChunkQueue<List<ExhaustiveJob.Counts>> queue = new(new ExhaustiveJob([new(space, leaders), new(space, leaders)]), null);
+        ChunkQueue<List<ExhaustiveJob.Counts>> queue = new(new ExhaustiveJob([new(space, leaders), new(space, leaders), new(new(space.Problem, [], space.Candidates, 6), new Leaders(1))]), null);
         queue.Drain(executor, CancellationToken.None);
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CsdCompute.Screening;
@@ -15,6 +16,7 @@ internal enum Norm
 internal static class NormExtensions
 {
     /// <summary>The norm of M Mᵀ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Of(this Norm norm, Matrix<double> m)
     {
         ReadOnlySpan<double> entries = m.AsColumnMajorArray();

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CsdCompute.Kernels.Screening;
 
 namespace CsdCompute.Screening;
@@ -14,6 +15,7 @@ internal static class Staircase
     /// <summary>Reduces the rows in place and returns their rank.</summary>
     /// <param name="rows">The rows, which keep their order. Those beyond the weights are only carried along.</param>
     /// <param name="weights">The weight of each row that may become a pivot.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Reduce(double[][] rows, double[] weights)
     {
         int columns = rows.Length == 0 ? 0 : rows[0].Length;
@@ -53,6 +55,7 @@ internal static class Staircase
         return Reduce(copies, equal);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Trim(Span<double> residual)
     {
         double squared = Vectors.Dot(residual, residual);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CsdCompute.Models;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -68,6 +69,7 @@ internal sealed class SubsetProblem
     public static double Round(double value) => BitConverter.Int64BitsToDouble((BitConverter.DoubleToInt64Bits(value) + 0x800) & ~0xFFFL);
 
     /// <summary>The least-squares estimate from a subset, or null if the subset does not determine every input.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Estimate? Estimate(int[] subset)
     {
         if (Staircase.Rank(subset.Select(i => UnitGains[i])) < Inputs) return null;

@@ -44,7 +44,7 @@ public class RunnerTests
 
         public string Unit => "chunk";
 
-        public double ThreadSeconds => 0;
+        public double ThreadSeconds => 1;
 
         public double WorkBefore(long chunk) => chunk;
 
