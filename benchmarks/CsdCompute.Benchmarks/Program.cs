@@ -3,6 +3,7 @@ using CsdCompute.Benchmarks;
 Dictionary<string, Action<Bench, string>> suites = new()
 {
     ["screen"] = ScreeningSuite.Run,
+    ["search"] = SearchSuite.Run,
 };
 
 if (args is not ([_] or [_, "--device", _]) || !suites.TryGetValue(args[0], out Action<Bench, string>? suite))

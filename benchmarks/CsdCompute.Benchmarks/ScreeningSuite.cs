@@ -18,7 +18,7 @@ internal static class ScreeningSuite
             "wide-100.json --size 7 --rank average --threads 2",
             "wide-100.json --size 94 --rank average --threads 1",
             "column-41.json --size 10 --rank worst --threads 1",
-            "wide-300.json --size 3..4 --rank average --threads 1",
+            "wide-300.json --size 4 --rank average --threads 1",
             "column-41.json --size 5 --top all --threads 2",
             "evaporator.json --size 2..4",
         ];

@@ -49,11 +49,11 @@ internal static class RankingReport
         foreach (RankedStructure row in result.Rows)
         {
             if (!stoppedEarly) cancellation.ThrowIfCancellationRequested();
-            results.Add(row, size: 4 + row.Structure.Length / 16);
+            results.Add(row);
             if (row.Rank <= ShownOfEachSize && !asJson) shown.Add(row);
             foreach ((int variable, IReadOnlyList<Term> terms) in (row.Combination?.Variables ?? []).Index())
             {
-                foreach (Term term in terms) coefficients.Add((row, variable + 1, model.Measurements[term.Measurement], term.Coefficient), size: 2);
+                foreach (Term term in terms) coefficients.Add((row, variable + 1, model.Measurements[term.Measurement], term.Coefficient));
             }
         }
         coefficients.Close();

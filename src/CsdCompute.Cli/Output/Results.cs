@@ -26,10 +26,9 @@ internal sealed class Results<TRow>
 
     public long Count { get; private set; }
 
-    /// <inheritdoc cref="ParquetTable{TRow}.Add"/>
-    public void Add(TRow row, int size = 1)
+    public void Add(TRow row)
     {
-        table.Add(row, size);
+        table.Add(row);
         Count++;
         if (json is null) return;
         Column<TRow>.WriteObject(json, columns, row);

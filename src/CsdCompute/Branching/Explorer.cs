@@ -8,7 +8,10 @@ namespace CsdCompute.Branching;
 internal sealed class Explorer
 {
     /// <summary>A node is enumerated if that costs no more than bounding this many.</summary>
-    private const double KernelCostLimit = 10, KernelCostWhereBoundsFail = 1000;
+    private const double KernelCostLimit = 20;
+
+    /// <summary>Downward scores above which a measurement is worth branching on, and above which the bound has been of some use.</summary>
+    private const double HardToSpare = 0.3, Noticeable = 0.01;
 
     private readonly Executor executor;
     private readonly NodeView view;
@@ -72,7 +75,7 @@ internal sealed class Explorer
         {
             foreach (int candidate in node.Free) tree.Space.Confirm(Node.Sorted([.. node.Chosen, candidate]), tree.Ranking);
         }
-        else if (KernelCost(node) <= (experience.AreBoundsPoor(node.Places) && node.Places > view.Inputs ? KernelCostWhereBoundsFail : KernelCostLimit))
+        else if (KernelCost(node) <= KernelCostLimit)
         {
             SubsetSpace rest = new(tree.Space.Problem, node.Chosen, node.Free, node.Places) { Rules = tree.Space.Rules };
             Enumeration enumeration = new(rest, tree.Ranking);
@@ -81,8 +84,10 @@ internal sealed class Explorer
         }
         else
         {
-            // Without the measurement that is hardest to spare the bounds soon bite, and with it there is a place less to fill.
-            Branch(node, Largest(node.Harms ?? node.Weights), open);
+            // Branch where one child is nearest to being ruled out: without the measurement that is hardest to spare,
+            // or, if all are easy to spare, with the one that helps least.
+            int pick = Largest(node.Harms ?? node.Weights);
+            Branch(node, node.Weaknesses is not null && !(node.Harms?[pick] > HardToSpare) ? Largest(node.Weaknesses) : pick, open);
             if (experience.IsTimeToImprove()) Improve(open[^1], cancellation);
         }
     }
@@ -104,21 +109,21 @@ internal sealed class Explorer
         if (!node.PassedUpward)
         {
             if (last is not null && !upward.Holds()) return null;
-            node = node.Decide(view.Fates) with { PassedUpward = true };
+            node = (node with { PassedUpward = true, Weaknesses = last is not null && upward.HasScores ? upward.Scores[..node.Free.Length] : null }).Decide(view.Fates);
             if (node.Free.Length <= node.Places) return node.Free.Length < node.Places ? null : node;
             view.Compact();
         }
         if (node.Places == 1) return node;
 
         ref Odds down = ref experience.Downward[node.Places], relax = ref experience.Relaxed[node.Places];
-        if (last is not null && node.Harms is null)
+        if (last is not null && node.Harms is null && down.WorthTrying())
         {
             bool holds = downward.Holds();
-            down.Record(!holds || !AllOpen(node));
-            if (!holds) return null;
 
             // An exact sensor among the free ones blinds the bounds, so it is decided first.
             node = node with { Harms = (downward.HasScores ? downward.Scores : view.Errors)[..node.Free.Length] };
+            down.Record(!holds || !AllOpen(node) || !downward.HasScores || node.Harms![Largest(node.Harms)] > Noticeable);
+            if (!holds) return null;
         }
         if (AllOpen(node) && threshold > 0 && relax.WorthTrying())
         {
@@ -131,7 +136,7 @@ internal sealed class Explorer
         {
             // Among equals the earliest win, so they are met in model order.
             if (hopeless) return null;
-            node = node with { Harms = Array.ConvertAll(node.Free, i => -(double)i) };
+            node = node with { Harms = Array.ConvertAll(node.Free, i => -(double)i), Weaknesses = null };
         }
         if (AllOpen(node)) return node;
         if (view.Fates.AsSpan(0, node.Free.Length).Contains(Fate.Taken | Fate.Dropped)) return null;
@@ -167,8 +172,10 @@ internal sealed class Explorer
     private double KernelCost(Node node)
     {
         int n = node.Free.Length, picks = Math.Min(node.Places, n - node.Places), m = view.Order;
-        double idleLanes = picks == 2 ? CpuExecutor.WidestLane : 1;
-        return 2 + Combinations.Count(n, picks) * Layout.StepsPerSubset(n, picks, m, view.Inputs) * idleLanes / (6.0 * m * (m + 10) * (n + 2 * m));
+
+        // A single head leaves all lanes but one idle, and long heads among few candidates share little.
+        double waste = picks == 2 ? CpuExecutor.WidestLane : 1 + (double)picks * picks / n;
+        return 2 + Combinations.Count(n, picks) * Layout.StepsPerSubset(n, picks, m, view.Inputs) * waste / (6.0 * m * (m + 10) * (n + 2 * m));
     }
 
     private static int Largest(double[] scores)
@@ -209,8 +216,6 @@ internal sealed class Explorer
 
         public Odds[] Relaxed { get; } = new Odds[size + 1];
 
-        public bool AreBoundsPoor(int places) => Downward[places].IsUseless && Relaxed[places].IsPoor;
-
         /// <summary>Local search comes ever more rarely, so that it never takes a large share of the time.</summary>
         public bool IsTimeToImprove()
         {
@@ -226,11 +231,7 @@ internal sealed class Explorer
         private double misses;
         private int skipped;
 
-        public readonly bool IsPoor => misses > 0.7;
-
-        public readonly bool IsUseless => misses > 0.95;
-
-        public bool WorthTrying() => !IsPoor || ++skipped % 8 == 0;
+        public bool WorthTrying() => misses < 0.7 || ++skipped % 8 == 0;
 
         public void Record(bool helped) => misses += ((helped ? 0 : 1) - misses) / 16;
     }

@@ -25,6 +25,9 @@ internal sealed record Node(Tree Tree, int[] Chosen, int[] Free, double[] Weight
     /// <summary>Whether the upward bound has been applied since a measurement was last taken.</summary>
     public bool PassedUpward { get; init; }
 
+    /// <summary>The upward bound's scores, which hold until a measurement is taken.</summary>
+    public double[]? Weaknesses { get; init; }
+
     public int Places => Tree.Space.Size - Chosen.Length;
 
     /// <summary>The first subset here in model order.</summary>
@@ -48,17 +51,32 @@ internal sealed record Node(Tree Tree, int[] Chosen, int[] Free, double[] Weight
             taken += fate == Fate.Taken ? 1 : 0;
             open += fate == Fate.Open ? 1 : 0;
         }
-        int[] chosen = taken == 0 ? Chosen : [.. Chosen, .. new int[taken]], free = new int[open];
-        double[] weights = new double[open];
-        double[]? harms = Harms is not null && taken + open == Free.Length ? new double[open] : null;
-        (taken, open) = (Chosen.Length, 0);
-        for (int j = 0; j < Free.Length; j++)
+        int[] chosen = taken == 0 ? Chosen : new int[Chosen.Length + taken];
+        Chosen.CopyTo(chosen, 0);
+        for (int j = 0, place = Chosen.Length; place < chosen.Length; j++)
         {
-            if (fates[j] == Fate.Taken) chosen[taken++] = Free[j];
-            if (fates[j] == Fate.Open && harms is not null) harms[open] = Harms![j];
-            if (fates[j] == Fate.Open) (free[open], weights[open++]) = (Free[j], Weights[j]);
+            if (fates[j] == Fate.Taken) chosen[place++] = Free[j];
         }
-        return this with { Chosen = chosen, Free = free, Weights = weights, Harms = harms, PassedUpward = PassedUpward && chosen == Chosen };
+        return open == Free.Length ? this : this with
+        {
+            Chosen = chosen,
+            Free = Open(Free, fates, open),
+            Weights = Open(Weights, fates, open),
+            Harms = Harms is not null && taken + open == Free.Length ? Open(Harms, fates, open) : null,
+            Weaknesses = Weaknesses is not null && taken == 0 ? Open(Weaknesses, fates, open) : null,
+            PassedUpward = PassedUpward && taken == 0,
+        };
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static T[] Open<T>(T[] values, ReadOnlySpan<Fate> fates, int count)
+    {
+        T[] kept = new T[count];
+        for (int j = 0, place = 0; place < count; j++)
+        {
+            if (fates[j] == Fate.Open) kept[place++] = values[j];
+        }
+        return kept;
     }
 }
 

@@ -19,8 +19,15 @@ internal sealed class UpwardBound(NodeView view, int capacity)
     /// <summary>After a test in which the chosen measurements left no place to spare, smaller for the measurements that help more.</summary>
     public double[] Scores { get; } = new double[capacity];
 
+    /// <summary>Whether the last test was of that kind.</summary>
+    public bool HasScores { get; private set; }
+
     /// <summary>Drops the measurements that cannot help enough, and returns false if the node is hopeless.</summary>
-    public bool Holds() => view.Norm == Norm.Trace ? TraceHolds() : SpectrumHolds();
+    public bool Holds()
+    {
+        HasScores = false;
+        return view.Norm == Norm.Trace ? TraceHolds() : SpectrumHolds();
+    }
 
     /// <summary>The prior caps every eigenvalue at 1, so each place takes at most 1 off the trace.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -40,7 +47,7 @@ internal sealed class UpwardBound(NodeView view, int capacity)
             Scores[j] = trace - sums[1, j] / variance - (k - 1);
             if (Scores[j] - 4 * trace * view.Errors[j] / Math.Sqrt(variance) > limit) view.Fates[j] |= Fate.Dropped;
         }
-        return true;
+        return HasScores = true;
     }
 
     private double SmallEigenvalues(int skipped)
@@ -77,6 +84,6 @@ internal sealed class UpwardBound(NodeView view, int capacity)
             Scores[j] = entry / variance;
             if (entry > sensitivity * view.Errors[j] * (Math.Sqrt(variance) + view.Errors[j])) view.Fates[j] |= Fate.Dropped;
         }
-        return true;
+        return HasScores = true;
     }
 }

@@ -28,13 +28,14 @@ internal abstract class Column<TRow>(DataField field)
         json.WriteEndObject();
     }
 
-    public abstract Task WriteAsync(ParquetRowGroupWriter group, IReadOnlyList<TRow> rows);
+    public abstract IColumnBuffer<TRow> CreateBuffer();
 
     public abstract void Write(Utf8JsonWriter json, TRow row);
 
     private sealed class TextColumn(string name, Func<TRow, string?> get) : Column<TRow>(new DataField<string?>(name))
     {
-        public override Task WriteAsync(ParquetRowGroupWriter group, IReadOnlyList<TRow> rows) => group.WriteAsync(Field, rows.Select(get).ToArray());
+        public override IColumnBuffer<TRow> CreateBuffer() =>
+            new Buffer<string?>(get, text => 16 + 2 * (text?.Length ?? 0), (group, values) => group.WriteAsync(Field, values.ToArray()));
 
         public override void Write(Utf8JsonWriter json, TRow row) => json.WriteString(Field.Name, get(row));
     }
@@ -42,12 +43,7 @@ internal abstract class Column<TRow>(DataField field)
     private sealed class ValueColumn<T>(string name, Func<TRow, T?> get, Action<Utf8JsonWriter, T> write) : Column<TRow>(new DataField<T?>(name))
         where T : struct
     {
-        public override Task WriteAsync(ParquetRowGroupWriter group, IReadOnlyList<TRow> rows)
-        {
-            T?[] values = new T?[rows.Count];
-            for (int i = 0; i < values.Length; i++) values[i] = get(rows[i]);
-            return group.WriteAsync<T>(Field, values.AsMemory());
-        }
+        public override IColumnBuffer<TRow> CreateBuffer() => new Buffer<T?>(get, _ => 16, (group, values) => group.WriteAsync<T>(Field, values));
 
         public override void Write(Utf8JsonWriter json, TRow row)
         {
@@ -56,4 +52,32 @@ internal abstract class Column<TRow>(DataField field)
             else json.WriteNullValue();
         }
     }
+
+    private sealed class Buffer<T>(Func<TRow, T> get, Func<T, int> bytes, Func<ParquetRowGroupWriter, ReadOnlyMemory<T>, Task> write) : IColumnBuffer<TRow>
+    {
+        private T[] values = new T[16];
+        private int count;
+
+        public int Add(TRow row)
+        {
+            if (count == values.Length) Array.Resize(ref values, 2 * count);
+            return bytes(values[count++] = get(row));
+        }
+
+        public async Task FlushAsync(ParquetRowGroupWriter group)
+        {
+            await write(group, values.AsMemory(0, count));
+            Array.Clear(values);
+            count = 0;
+        }
+    }
+}
+
+/// <summary>One column's values for the next row group. Keeping these, and not the rows, lets the rows die young.</summary>
+internal interface IColumnBuffer<in TRow>
+{
+    /// <summary>Returns about how many bytes the value takes.</summary>
+    int Add(TRow row);
+
+    Task FlushAsync(ParquetRowGroupWriter group);
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Tomlyn;
 using Tomlyn.Parsing;
 
@@ -27,7 +28,8 @@ internal sealed class Toml
 
     public bool Flag => value as bool? ?? throw Error($"{Key} must be true or false.");
 
-    public double Number => value is double number && double.IsFinite(number) ? number : throw Error($"{Key} must be a finite number, with a decimal point if any.");
+    public double Number => (value is string text && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double read) ? read : value) is double number
+        && double.IsFinite(number) ? number : throw Error($"{Key} must be a finite number, with a decimal point if any.");
 
     /// <summary>A list's items. A single value counts as a list of one.</summary>
     public IReadOnlyList<Toml> Items => value as List<Toml> ?? [this];
@@ -40,7 +42,7 @@ internal sealed class Toml
 
     public static Toml Parse(InputFile file, ICollection<string> warnings)
     {
-        string text = file.Decode(warnings);
+        string text = file.Decode(warnings).Replace('\u00A0', ' ');
         if (text.Length > MostCharacters) throw new InputException(Invariant($"the file is longer than the limit of {MostCharacters:N0} characters."));
         Toml root = new("the file", 1, 1, new OrderedDictionary<string, Toml>());
         try
@@ -54,9 +56,9 @@ internal sealed class Toml
         {
             Tomlyn.Syntax.DiagnosticMessage? first = error.Diagnostics.FirstOrDefault();
             throw new InputException(first is null ? $"this is not valid TOML: {error.Message}"
-                : Invariant($"line {first.Span.Start.Line + 1}, column {first.Span.Start.Column + 1}: this is not valid TOML: {first.Message.TrimEnd('.')}."), error);
+                : Invariant($"line {first.Span.Start.Line + 1}, column {first.Span.Start.Column + 1}: this is not valid TOML: {first.Message.TrimEnd('.')}. {warnings.FirstOrDefault()}").TrimEnd(), error);
         }
-        return root;
+        return root.Entries.Count > 0 ? root : throw new InputException("the file is empty, or holds only comments.");
     }
 
     public InputException Error(string message, int offset = 0) => new(Invariant($"line {Line}, column {Column + offset}: {message}"));

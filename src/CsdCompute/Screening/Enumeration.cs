@@ -52,7 +52,9 @@ internal sealed class Enumeration
             if (findings.Overflowed) throw new DeviceException($"{executor.Name} reported more subsets than it was given.");
 
             // Once the threshold has fallen well below the launch's, launching again beats sifting many more of its hits.
+            // Neighbouring sensors are often alike, and in their own order nearly every hit would be a new best.
             int unread = findings.Hits.Count;
+            if (unread > 16) new Random(0).Shuffle(findings.Hits.AsSpan());
             while (unread > 0 && !(unread > 300 && ranking.Last?.Value < 0.8 * (last?.Value ?? double.MaxValue)))
             {
                 Confirm(layout.Decode(block, group, findings.Hits[--unread]), cancellation);

@@ -14,7 +14,7 @@ internal readonly record struct Strategy(bool Branches, bool Spills)
     private const long RankingBytes = 160 << 20;
 
     /// <summary>Auto enumerates what takes one thread no longer than this, which also counts the singular subsets; or, for a GPU that was named, no longer than that.</summary>
-    private const double InstantSeconds = 0.001, NamedGpuSeconds = 3600;
+    private const double InstantSeconds = 1e-4, NamedGpuSeconds = 3600;
 
     /// <summary>Refuses at once what cannot be done.</summary>
     public static Strategy Choose(SubsetSpace[] spaces, ScreenOptions options, DeviceChoice device)
