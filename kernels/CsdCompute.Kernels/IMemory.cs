@@ -1,7 +1,7 @@
 namespace CsdCompute.Kernels;
 
 /// <summary>
-/// All that a kernel can touch: its own scratch, the launch's constants, and the launch's findings.
+/// All that a kernel can touch: its own scratch, the launch's constants and findings, and the sheet that passes values from one launch to the next.
 /// It is a cursor into the scratch, so a routine takes one for each array that it works on.
 /// </summary>
 internal interface IMemory<T, TSelf>
@@ -20,6 +20,17 @@ internal interface IMemory<T, TSelf>
 
     /// <summary>A value of the read-only table that all items share.</summary>
     double Constant(int index);
+
+    /// <summary>The same table, read as two integers for each double.</summary>
+    int Code(int index);
+
+    /// <summary>A value of the sheet. Within a launch, each belongs to one item.</summary>
+    double Read(int index);
+
+    void Write(int index, double value);
+
+    /// <summary>Adds one to a bin of the executor's histogram.</summary>
+    void Count(int bin);
 
     /// <summary>Appends to the launch's list of hits, in no particular order.</summary>
     void Report(long hit);

@@ -12,7 +12,11 @@ namespace CsdCompute.Cli;
 /// <summary>Reads the command line. Numbers are taken as text and parsed here, because the library would read "1,5" as 15.</summary>
 internal static partial class Arguments
 {
-    public static readonly Type[] Verbs = [typeof(ScreenVerb), typeof(CombineVerb), typeof(EvaluateVerb), typeof(DevicesVerb), typeof(ExampleVerb)];
+    public static readonly Type[] Verbs =
+    [
+        typeof(ScreenVerb), typeof(CombineVerb), typeof(EvaluateVerb), typeof(SimulateVerb), typeof(OptimizeVerb), typeof(LinearizeVerb),
+        typeof(ScenariosVerb), typeof(MonteCarloVerb), typeof(DevicesVerb), typeof(ExampleVerb),
+    ];
 
     /// <summary>The verb to run, or null if help or the version was asked for and has been printed.</summary>
     public static IVerb? Parse(string[] arguments, Terminal terminal)
@@ -58,6 +62,19 @@ internal static partial class Arguments
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
             ? value
             : throw new InputException($"--{option} needs a number, with a decimal point if any, not {Text.Quote(text)}.");
+
+    /// <summary>A share, as in 0.01 or 1%.</summary>
+    public static double Share(string option, string text) => text.EndsWith('%') ? Number(option, text[..^1]) / 100 : Number(option, text);
+
+    /// <summary>A count that may be written as in 1e6.</summary>
+    public static long Count(string option, string text) => Number(option, text) is var count && double.IsInteger(count)
+        ? long.CreateSaturating(count)
+        : throw new InputException($"--{option} needs a whole number, not {Text.Quote(text)}.");
+
+    /// <summary>The two sides of NAME=VALUE. <paramref name="form"/> shows what is expected.</summary>
+    public static (string Name, string Value) Assignment(string option, string text, string form) => text.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, var value]
+        ? (name, value)
+        : throw new InputException($"--{option} is written as {form}, not {Text.Quote(text)}.");
 
     public static T Choice<T>(string option, string text, params (string Name, T Value)[] choices)
     {

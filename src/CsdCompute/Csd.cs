@@ -1,5 +1,7 @@
 using CsdCompute.Combining;
+using CsdCompute.Plants;
 using CsdCompute.Rules;
+using CsdCompute.Sampling;
 using CsdCompute.Screening;
 using CsdCompute.Structures;
 
@@ -41,5 +43,49 @@ public static class Csd
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(structure);
         return Diagnostics.Of(model, structure);
+    }
+
+    /// <summary>The steady state for the inputs' starting values and the nominal disturbances.</summary>
+    /// <exception cref="InputException">None was found.</exception>
+    public static PlantState Simulate(PlantModel plant) => States.Simulate(plant ?? throw new ArgumentNullException(nameof(plant)));
+
+    /// <summary>The steady state of least cost that meets the constraints, for the nominal disturbances. It is a local optimum.</summary>
+    /// <exception cref="InputException">None was found.</exception>
+    public static PlantState Optimize(PlantModel plant) => States.Describe(new Optimiser(plant ?? throw new ArgumentNullException(nameof(plant))).Run());
+
+    /// <summary>The exact linear model at that optimum, with the active constraints held.</summary>
+    /// <exception cref="InputException">No optimum was found, or no input is free there.</exception>
+    public static LinearModel Linearize(PlantModel plant) => new Optimiser(plant ?? throw new ArgumentNullException(nameof(plant))).Run().Linearise();
+
+    /// <summary>The true loss of each structure in each of the plant's scenarios and under its implementation error, or along one disturbance.</summary>
+    /// <param name="plant">The plant.</param>
+    /// <param name="structures">The structures, which need not be linear. With one free input, none stands for each measurement in turn.</param>
+    /// <param name="variation">If given, the points of this take the scenarios' place.</param>
+    /// <param name="cancellation">Abandons the work.</param>
+    /// <exception cref="InputException">No optimum was found, or a structure does not fit it.</exception>
+    public static ScenarioResult Scenarios(PlantModel plant, IEnumerable<string> structures, Variation? variation = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(plant);
+        return Sampling.Scenarios.Run(Subject.Of(plant, structures, null), variation, cancellation);
+    }
+
+    /// <summary>Ranks structures by their true loss over sampled disturbances and measurement errors.</summary>
+    /// <param name="plant">The plant.</param>
+    /// <param name="structures">The structures. With one free input, none stands for each measurement in turn.</param>
+    /// <param name="options">How to sample.</param>
+    /// <param name="cancellation">Stops the sampling early. The result then covers the samples so far.</param>
+    /// <exception cref="InputException">No optimum was found, or a structure or an option does not fit it.</exception>
+    /// <exception cref="DeviceException">A GPU that was asked for by name failed.</exception>
+    public static MonteCarloResult MonteCarlo(PlantModel plant, IEnumerable<string> structures, MonteCarloOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(plant);
+        return Sampling.MonteCarlo.Run(() => Subject.Of(plant, structures, options?.Observer), options ?? new(), cancellation);
+    }
+
+    /// <summary>The same for a linear model.</summary>
+    public static MonteCarloResult MonteCarlo(LinearModel model, IEnumerable<string> structures, MonteCarloOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return Sampling.MonteCarlo.Run(() => Subject.Of(model, structures, options?.Observer), options ?? new(), cancellation);
     }
 }

@@ -32,6 +32,18 @@ internal interface ILane<T>
 
     static abstract T Max(T a, T b);
 
+    /// <summary>The nearest whole number, for magnitudes below 2³¹. Halves may go either way.</summary>
+    static abstract T Round(T a);
+
+    /// <summary>2ⁿ for a whole n from -1022 to 1023.</summary>
+    static abstract T PowerOfTwo(T n);
+
+    /// <summary>The binary exponent of a positive number, as its bits hold it.</summary>
+    static abstract T Exponent(T a);
+
+    /// <summary>a if it is finite, else <paramref name="otherwise"/>. This is the one safe way to meet a NaN.</summary>
+    static abstract T IfFinite(T a, T otherwise);
+
     /// <summary>The branch <c>a &lt; b ? then : otherwise</c>, lane by lane.</summary>
     static abstract T IfLess(T a, T b, T then, T otherwise);
 

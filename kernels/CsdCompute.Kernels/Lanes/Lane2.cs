@@ -44,6 +44,20 @@ internal readonly struct Lane2(Vector128<double> value) : ILane<Lane2>
     public static Lane2 Max(Lane2 a, Lane2 b) => new(Vector128.MaxNative(a.v, b.v));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lane2 Round(Lane2 a) => new(Vector128.Round(a.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane2 PowerOfTwo(Lane2 n) =>
+        new(((n.v + Vector128.Create(LaneMath.TwoTo52 + 1023)).AsInt64() << 52).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane2 Exponent(Lane2 a) =>
+        new(((a.v.AsInt64() >>> 52).AsDouble() | Vector128.Create(LaneMath.TwoTo52)) - Vector128.Create(LaneMath.TwoTo52 + 1023));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane2 IfFinite(Lane2 a, Lane2 otherwise) => IfLess(Abs(a), double.PositiveInfinity, a, otherwise);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lane2 IfLess(Lane2 a, Lane2 b, Lane2 then, Lane2 otherwise) =>
         new(Vector128.ConditionalSelect(Vector128.LessThan(a.v, b.v), then.v, otherwise.v));
 

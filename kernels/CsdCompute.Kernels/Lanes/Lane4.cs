@@ -44,6 +44,20 @@ internal readonly struct Lane4(Vector256<double> value) : ILane<Lane4>
     public static Lane4 Max(Lane4 a, Lane4 b) => new(Vector256.MaxNative(a.v, b.v));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lane4 Round(Lane4 a) => new(Vector256.Round(a.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane4 PowerOfTwo(Lane4 n) =>
+        new(((n.v + Vector256.Create(LaneMath.TwoTo52 + 1023)).AsInt64() << 52).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane4 Exponent(Lane4 a) =>
+        new(((a.v.AsInt64() >>> 52).AsDouble() | Vector256.Create(LaneMath.TwoTo52)) - Vector256.Create(LaneMath.TwoTo52 + 1023));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane4 IfFinite(Lane4 a, Lane4 otherwise) => IfLess(Abs(a), double.PositiveInfinity, a, otherwise);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lane4 IfLess(Lane4 a, Lane4 b, Lane4 then, Lane4 otherwise) =>
         new(Vector256.ConditionalSelect(Vector256.LessThan(a.v, b.v), then.v, otherwise.v));
 

@@ -44,6 +44,20 @@ internal readonly struct Lane8(Vector512<double> value) : ILane<Lane8>
     public static Lane8 Max(Lane8 a, Lane8 b) => new(Vector512.MaxNative(a.v, b.v));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lane8 Round(Lane8 a) => new(Vector512.Round(a.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane8 PowerOfTwo(Lane8 n) =>
+        new(((n.v + Vector512.Create(LaneMath.TwoTo52 + 1023)).AsInt64() << 52).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane8 Exponent(Lane8 a) =>
+        new(((a.v.AsInt64() >>> 52).AsDouble() | Vector512.Create(LaneMath.TwoTo52)) - Vector512.Create(LaneMath.TwoTo52 + 1023));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lane8 IfFinite(Lane8 a, Lane8 otherwise) => IfLess(Abs(a), double.PositiveInfinity, a, otherwise);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lane8 IfLess(Lane8 a, Lane8 b, Lane8 then, Lane8 otherwise) =>
         new(Vector512.ConditionalSelect(Vector512.LessThan(a.v, b.v), then.v, otherwise.v));
 

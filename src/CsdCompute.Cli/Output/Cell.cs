@@ -1,11 +1,19 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace CsdCompute.Cli.Output;
 
 /// <summary>Values as printed tables show them. The files hold them in full.</summary>
-internal static class Cell
+internal static partial class Cell
 {
     public static string Of(double? value, int digits = 6) => value?.ToString(Invariant($"g{digits}"), CultureInfo.InvariantCulture) ?? "-";
 
     public static string Shortened(string text) => text.Length > 240 ? text[..236] + " ..." : text;
+
+    /// <summary>A structure's text, with long coefficients cut to five digits.</summary>
+    public static string Structure(string text) =>
+        text.Length == 0 ? "(active constraints)" : Shortened(LongCoefficient().Replace(text, number => Of(double.Parse(number.Value, CultureInfo.InvariantCulture), digits: 5)));
+
+    [GeneratedRegex(@"(?<![\w.])[0-9]+\.[0-9]{7,}(e[+-]?[0-9]+)?(?=\*)")]
+    private static partial Regex LongCoefficient();
 }

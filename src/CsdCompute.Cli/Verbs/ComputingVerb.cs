@@ -12,6 +12,10 @@ internal abstract class ComputingVerb : IVerb
 {
     protected const string HoldHelp = "Close these loops first, as in \"F3\", and work on what is left of the model.";
 
+    protected const string StructureHelp = "Controlled variables, as in \"F3; F100 - 6.27*F2\". Repeat it to compare several.";
+
+    protected const string FromHelp = "Take the structures from this run folder, such as one of screen or combine.";
+
     private readonly List<InputFile> inputs = [];
     private readonly List<string> warnings = [];
 
@@ -24,6 +28,9 @@ internal abstract class ComputingVerb : IVerb
     [Option("json", HelpText = "Print the run and its rows as JSON, and nothing else.")]
     public bool Json { get; init; }
 
+    [Option("set", MetaValue = "NAME=VALUE", HelpText = "On a plant: a parameter, a disturbance's nominal value, a variable's start, or an input to fix. Repeatable.")]
+    public IEnumerable<string> Set { get; init; } = [];
+
     private string Name => Arguments.NameOf(GetType());
 
     public abstract ExitStatus Run(Terminal terminal, CancellationToken cancellation);
@@ -34,10 +41,30 @@ internal abstract class ComputingVerb : IVerb
         return inputs[^1];
     }
 
-    protected LinearModel LoadModel(string path, string? hold, Terminal terminal)
+    protected PlantModel LoadPlant(string path, Terminal terminal) => LoadPlant(Read(path), terminal);
+
+    protected PlantModel LoadPlant(InputFile file, Terminal terminal)
     {
-        LinearModel model = LinearModel.Load(Read(path));
-        Warn(path, model.Warnings, terminal);
+        if (Path.GetExtension(file.Path).Equals(".json", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new InputException($"{file.Path}: {Name} needs a plant with its equations, not a linear model. 'csd example evaporator.toml' shows one.");
+        }
+        Dictionary<string, double> values = [];
+        foreach ((string name, string value) in Set.Select(text => Arguments.Assignment("set", text, "NAME=VALUE")))
+        {
+            if (!values.TryAdd(name, Arguments.Number("set", value))) throw new InputException($"--set gives {name} twice. Keep one.");
+        }
+        PlantModel plant = PlantModel.Load(file, values);
+        Warn(file.Path, plant.Warnings, terminal);
+        return plant;
+    }
+
+    /// <summary>A linear model, or a plant linearised at its optimum.</summary>
+    protected LinearModel LoadModel(InputFile file, string? hold, Terminal terminal)
+    {
+        if (!file.IsToml && Set.Any()) throw new InputException($"--set changes a plant, but {file.Path} is a linear model.");
+        LinearModel model = file.IsToml ? Csd.Linearize(LoadPlant(file, terminal)) : LinearModel.Load(file);
+        if (!file.IsToml) Warn(file.Path, model.Warnings, terminal);
         if (hold is null) return model;
         model = InputException.At("--hold", () => model.Hold(hold));
         terminal.Note($"The held loops use up {Text.List(model.Reduction!.Spent)}, and leave {Text.List(model.Inputs)}.");
@@ -53,13 +80,17 @@ internal abstract class ComputingVerb : IVerb
         }
     }
 
+    /// <summary>The structures that were typed, and then those of an earlier run.</summary>
+    protected IEnumerable<string> Gather(IEnumerable<string> typed, string? from) =>
+        from is null ? typed : [.. typed, .. InputException.At($"--from {from}", () => EarlierRun.Structures(from, Read))];
+
     protected RunFolder ClaimFolder(string name) => RunFolder.Claim(Out, Overwrite, name, Name);
 
     /// <summary>The options are recorded as they were typed, or as they default.</summary>
     protected JsonObject Record(RunSummary run)
     {
         JsonObject options = [];
-        foreach (PropertyInfo property in GetType().GetProperties().Where(property => property.DeclaringType != typeof(ComputingVerb)))
+        foreach (PropertyInfo property in GetType().GetProperties().Where(property => property.Name is not (nameof(Out) or nameof(Overwrite) or nameof(Json))))
         {
             if (property.GetCustomAttribute<OptionAttribute>() is not OptionAttribute option) continue;
             options[option.LongName.Replace('-', '_')] = property.GetValue(this) switch

@@ -8,10 +8,10 @@ namespace CsdCompute.Cli.Verbs;
 [Verb("evaluate", HelpText = "Give the loss of structures that you type, and where it comes from.")]
 internal sealed class EvaluateVerb : ComputingVerb
 {
-    [Value(0, MetaName = "MODEL", Required = true, HelpText = "A linear model.")]
+    [Value(0, MetaName = "MODEL", Required = true, HelpText = "A linear model, or a plant to linearise.")]
     public string Model { get; init; } = "";
 
-    [Option("structure", Required = true, MetaValue = "TEXT", HelpText = "Controlled variables, as in \"F3; F100 - 6.27*F2\". Repeat it to compare several.")]
+    [Option("structure", Required = true, MetaValue = "TEXT", HelpText = StructureHelp)]
     public IEnumerable<string> Structures { get; init; } = [];
 
     [Option("hold", MetaValue = "TEXT", HelpText = HoldHelp)]
@@ -19,7 +19,7 @@ internal sealed class EvaluateVerb : ComputingVerb
 
     public override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
     {
-        LinearModel model = LoadModel(Model, Hold, terminal);
+        LinearModel model = LoadModel(Read(Model), Hold, terminal);
         using RunFolder folder = ClaimFolder(model.Name);
         Stopwatch clock = Stopwatch.StartNew();
         Diagnosis[] rows = [.. Structures.Select(structure => Csd.Evaluate(model, structure))];

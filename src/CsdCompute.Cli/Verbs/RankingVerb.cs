@@ -7,7 +7,7 @@ namespace CsdCompute.Cli.Verbs;
 /// <summary>What the verbs that search for the best structures share.</summary>
 internal abstract class RankingVerb : BatchVerb
 {
-    [Value(0, MetaName = "MODEL", Required = true, HelpText = "A linear model.")]
+    [Value(0, MetaName = "MODEL", Required = true, HelpText = "A linear model, or a plant to linearise.")]
     public string Model { get; init; } = "";
 
     [Option("top", Default = "10", MetaValue = "N", HelpText = "The rows wanted (by screen, for each size), or all.")]
@@ -39,7 +39,7 @@ internal abstract class RankingVerb : BatchVerb
             Device = Device,
             Threads = ThreadCount,
         };
-        LinearModel model = LoadModel(Model, Hold, terminal);
+        LinearModel model = LoadModel(Read(Model), Hold, terminal);
         if (Rules is not null)
         {
             options = options with { Rules = new(Read(Rules)) };

@@ -48,7 +48,7 @@ internal static class Combiner
             AugmentedMatrix augmented = new(space, search.Best(50));
             if (augmented.Search is SizeSearch screening)
             {
-                run = new Runner(new ChunkQueue<List<ExhaustiveJob.Counts>>(new ExhaustiveJob([screening]), options.Observer), device, options.Observer).Run(stop.Token) with { Evaluated = screening.Evaluated };
+                run = Runner.RunOnce(new ChunkQueue<List<ExhaustiveJob.Counts>>(new ExhaustiveJob([screening]), options.Observer), device, options.Observer, stop.Token) with { Evaluated = screening.Evaluated };
             }
             search.StartFrom(augmented.Designs, elements is null ? 16 : 1, "augmented matrix");
             all = elements is not null && search.GoThrough(elements);

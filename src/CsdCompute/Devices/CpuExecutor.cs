@@ -13,7 +13,9 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
     private const int CacheLine = 64;
 
     // Pages that no hit touches cost no memory.
-    private long* findings = (long*)NativeMemory.Alloc(2 + Capacity, sizeof(long));
+    private long* hits = (long*)NativeMemory.Alloc(Capacity, sizeof(long));
+    private double[] sheet = [];
+    private int[] bins = [];
     private void* scratch;
     private nuint scratchBytes;
 
@@ -31,6 +33,8 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
 
     public override double SecondsPerShare => 0.01;
 
+    public override int SheetLength => 1 << 16;
+
     public override Findings Run<TKernel>(TKernel kernel, double[] constants, int items, double steps)
     {
         nuint bytes = (nuint)kernel.Scratch * (nuint)(width * sizeof(double));
@@ -39,33 +43,48 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
             scratch = NativeMemory.AlignedRealloc(scratch, bytes, CacheLine);
             scratchBytes = bytes;
         }
-        findings[0] = findings[1] = 0;
-        switch (width)
+        return width switch
         {
-            case 8: Run<TKernel, Lane8>(kernel, constants, items); break;
-            case 4: Run<TKernel, Lane4>(kernel, constants, items); break;
-            case 2: Run<TKernel, Lane2>(kernel, constants, items); break;
-            default: Run<TKernel, Lane1>(kernel, constants, items); break;
-        }
-        return new(new ReadOnlySpan<long>(findings + 2, (int)Math.Min(findings[0], Capacity)).ToArray(), findings[1], findings[0] > Capacity);
+            8 => Run<TKernel, Lane8>(kernel, constants, items),
+            4 => Run<TKernel, Lane4>(kernel, constants, items),
+            2 => Run<TKernel, Lane2>(kernel, constants, items),
+            _ => Run<TKernel, Lane1>(kernel, constants, items),
+        };
+    }
+
+    public override void Reserve(int sheetLength, int binCount)
+    {
+        if (sheet.Length < sheetLength) sheet = new double[sheetLength];
+        if (bins.Length != binCount) bins = new int[binCount];
+    }
+
+    public override ReadOnlySpan<double> ReadSheet(int from, int length) => sheet.AsSpan(from, length);
+
+    public override void TakeBins(Span<int> counts)
+    {
+        bins.CopyTo(counts);
+        Array.Clear(bins);
     }
 
     public override void Dispose()
     {
         NativeMemory.AlignedFree(scratch);
-        NativeMemory.Free(findings);
-        scratch = findings = null;
+        NativeMemory.Free(hits);
+        scratch = hits = null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Run<TKernel, T>(TKernel kernel, double[] constants, int items)
+    private Findings Run<TKernel, T>(TKernel kernel, double[] constants, int items)
         where TKernel : unmanaged, IKernel
         where T : unmanaged, ILane<T>
     {
-        fixed (double* table = constants)
+        fixed (double* table = constants, values = sheet)
+        fixed (int* counts = bins)
         {
-            CpuMemory<T> memory = new((T*)scratch, table, findings);
-            for (int item = 0; item < items && findings[0] <= Capacity; item += T.Width) kernel.Run<T, CpuMemory<T>>(memory, item);
+            CpuFindings found = new() { Hits = hits, Sheet = values, Bins = counts };
+            CpuMemory<T> memory = new((T*)scratch, table, &found);
+            for (int item = 0; item < items && found.Count <= Capacity; item += T.Width) kernel.Run<T, CpuMemory<T>>(memory, item);
+            return new(new ReadOnlySpan<long>(hits, (int)Math.Min(found.Count, Capacity)).ToArray(), found.Tally, found.Count > Capacity);
         }
     }
 }

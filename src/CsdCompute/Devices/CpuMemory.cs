@@ -5,9 +5,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace CsdCompute.Devices;
 
-/// <summary>A kernel's memory on the CPU. <paramref name="findings"/> is the number of hits, the tally, and then the hits.</summary>
+/// <summary>A kernel's memory on the CPU.</summary>
 [method: MethodImpl(AggressiveInlining)]
-internal readonly unsafe struct CpuMemory<T>(T* scratch, double* constants, long* findings) : IMemory<T, CpuMemory<T>>
+internal readonly unsafe struct CpuMemory<T>(T* scratch, double* constants, CpuFindings* findings) : IMemory<T, CpuMemory<T>>
     where T : unmanaged, ILane<T>
 {
     public T this[int index]
@@ -33,10 +33,31 @@ internal readonly unsafe struct CpuMemory<T>(T* scratch, double* constants, long
     [MethodImpl(AggressiveInlining)]
     public void Report(long hit)
     {
-        if (findings[0] < Executor.Capacity) findings[2 + findings[0]] = hit;
-        findings[0]++;
+        if (findings->Count < Executor.Capacity) findings->Hits[findings->Count] = hit;
+        findings->Count++;
     }
 
     [MethodImpl(AggressiveInlining)]
-    public void Tally(int count) => findings[1] += count;
+    public void Tally(int count) => findings->Tally += count;
+
+    [MethodImpl(AggressiveInlining)]
+    public int Code(int index) => ((int*)constants)[index];
+
+    [MethodImpl(AggressiveInlining)]
+    public double Read(int index) => findings->Sheet[index];
+
+    [MethodImpl(AggressiveInlining)]
+    public void Write(int index, double value) => findings->Sheet[index] = value;
+
+    [MethodImpl(AggressiveInlining)]
+    public void Count(int bin) => findings->Bins[bin]++;
+}
+
+/// <summary>What kernels seldom touch, behind one pointer, so that a cursor stays small.</summary>
+internal unsafe struct CpuFindings
+{
+    public long* Hits;
+    public double* Sheet;
+    public int* Bins;
+    public long Count, Tally;
 }

@@ -14,6 +14,9 @@ internal abstract class Executor : IDisposable
     /// <summary>How long a share of a job should keep this executor busy.</summary>
     public abstract double SecondsPerShare { get; }
 
+    /// <summary>The longest sheet worth using. The CPU is quickest within its cache.</summary>
+    public abstract int SheetLength { get; }
+
     /// <summary>Runs a kernel's items from 0 up to <paramref name="items"/>, which is whole groups.</summary>
     /// <param name="kernel">The kernel with its arguments.</param>
     /// <param name="constants">Its table, which is never changed afterwards: a GPU copies each array once.</param>
@@ -21,6 +24,15 @@ internal abstract class Executor : IDisposable
     /// <param name="steps">About how many multiplications the longest item takes.</param>
     public abstract Findings Run<TKernel>(TKernel kernel, double[] constants, int items, double steps)
         where TKernel : unmanaged, IKernel;
+
+    /// <summary>Makes room for a sheet, whose contents may then be anything, and for a histogram, which starts empty.</summary>
+    public abstract void Reserve(int sheetLength, int binCount);
+
+    /// <summary>Part of the sheet, valid until the next call.</summary>
+    public abstract ReadOnlySpan<double> ReadSheet(int from, int length);
+
+    /// <summary>Copies out the histogram, and empties it.</summary>
+    public abstract void TakeBins(Span<int> counts);
 
     public abstract void Dispose();
 }

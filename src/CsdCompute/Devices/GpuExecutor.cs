@@ -24,7 +24,8 @@ internal sealed class GpuExecutor : Executor
     private readonly Dictionary<Type, (Delegate Launch, double Steps)> kernels = [];
     private readonly long[] hits = new long[Capacity];
     private readonly int[] counters = new int[3];
-    private MemoryBuffer1D<double, Stride1D.Dense>? scratch, table;
+    private MemoryBuffer1D<double, Stride1D.Dense>? scratch, table, sheet;
+    private MemoryBuffer1D<int, Stride1D.Dense>? bins;
     private double[]? tableSource;
     private GpuBuffers buffers;
     private long scratchLimit;
@@ -41,18 +42,37 @@ internal sealed class GpuExecutor : Executor
 
     public override double SecondsPerShare => 4 * LaunchSeconds;
 
+    public override int SheetLength => (int)Math.Min(1 << 24, accelerator.MemorySize / 8 / sizeof(double));
+
     public override Findings Run<TKernel>(TKernel kernel, double[] constants, int items, double steps)
     {
         if (steps > LongestItem) throw new DeviceException($"{Name} could not finish one step of this job before a display watchdog resets it.");
-        try
+        return Guarded(() =>
         {
             Prepare(constants);
             return Launch(kernel, items, steps);
-        }
-        catch (Exception error) when (error is not DeviceException)
+        });
+    }
+
+    public override void Reserve(int sheetLength, int binCount) => Guarded(() =>
+    {
+        buffers.Sheet = Reserve(ref sheet, sheetLength);
+        buffers.Bins = Reserve(ref bins, binCount);
+        buffers.Bins.MemSetToZero();
+        return binCount;
+    });
+
+    public override ReadOnlySpan<double> ReadSheet(int from, int length) => Guarded(() => buffers.Sheet.SubView(from, length).GetAsArray());
+
+    public override void TakeBins(Span<int> counts)
+    {
+        int length = counts.Length;
+        Guarded(() =>
         {
-            throw DeviceException.From($"{Name} failed", error);
-        }
+            int[] taken = buffers.Bins.SubView(0, length).GetAsArray();
+            buffers.Bins.MemSetToZero();
+            return taken;
+        }).CopyTo(counts);
     }
 
     public override void Dispose()
@@ -68,11 +88,24 @@ internal sealed class GpuExecutor : Executor
         }
     }
 
+    private T Guarded<T>(Func<T> action)
+    {
+        try
+        {
+            return action();
+        }
+        catch (Exception error) when (error is not DeviceException)
+        {
+            throw DeviceException.From($"{Name} failed", error);
+        }
+    }
+
     private void Prepare(double[] constants)
     {
         if (!buffers.Hits.IsValid)
         {
             buffers.Hits = accelerator.Allocate1D<long>(Capacity).View;
+            if (sheet is null) Reserve(sheetLength: 1, binCount: 1);
             buffers.Counters = accelerator.Allocate1D<int>(counters.Length).View;
 
             // Half is left for the constants and for other programs. OpenCL promises no more than a quarter in one piece.
@@ -82,6 +115,7 @@ internal sealed class GpuExecutor : Executor
         {
             buffers.Constants = Reserve(ref table, constants.Length);
             buffers.Constants.SubView(0, constants.Length).CopyFromCPU(constants);
+            buffers.Code = buffers.Constants.Cast<int>();
             tableSource = constants;
         }
         buffers.Counters.MemSetToZero();
@@ -134,13 +168,14 @@ internal sealed class GpuExecutor : Executor
         }
     }
 
-    private ArrayView<double> Reserve(ref MemoryBuffer1D<double, Stride1D.Dense>? buffer, long length)
+    private ArrayView<T> Reserve<T>(ref MemoryBuffer1D<T, Stride1D.Dense>? buffer, long length)
+        where T : unmanaged
     {
         if (buffer is null || buffer.Length < length)
         {
             buffer?.Dispose();
             buffer = null;
-            buffer = accelerator.Allocate1D<double>(length);
+            buffer = accelerator.Allocate1D<T>(Math.Max(1, length));
         }
         return buffer.View;
     }

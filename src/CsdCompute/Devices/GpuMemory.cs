@@ -29,6 +29,14 @@ internal readonly struct GpuMemory(GpuBuffers buffers, int cursor) : IMemory<Lan
 
     public double Constant(int index) => buffers.Constants[index];
 
+    public int Code(int index) => buffers.Code[index];
+
+    public double Read(int index) => buffers.Sheet[index];
+
+    public void Write(int index, double value) => buffers.Sheet[index] = value;
+
+    public void Count(int bin) => Atomic.Add(ref buffers.Bins[bin], 1);
+
     public void Report(long hit)
     {
         // Looking first keeps a flood of reports from wrapping the counter round.
@@ -49,6 +57,9 @@ internal struct GpuBuffers
 {
     public ArrayView<double> Scratch;
     public ArrayView<double> Constants;
+    public ArrayView<int> Code;
+    public ArrayView<double> Sheet;
+    public ArrayView<int> Bins;
     public ArrayView<long> Hits;
 
     /// <summary>The number of hits, then the tally's low and high words.</summary>

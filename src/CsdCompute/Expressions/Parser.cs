@@ -11,9 +11,11 @@ internal sealed class Parser(string text)
 
     public bool AtEnd => Peek() == '\0' && at == text.Length;
 
+    public static bool IsIdentifier(string name) => name.Length > 0 && StartsName(name[0]) && name.All(ContinuesName);
+
     /// <summary>A name as it must be typed.</summary>
     public static string Spell(string name) =>
-        StartsName(name[0]) && name.All(ContinuesName) ? name : $"'{name.Replace("'", "''", StringComparison.Ordinal)}'";
+        IsIdentifier(name) ? name : $"'{name.Replace("'", "''", StringComparison.Ordinal)}'";
 
     public Syntax Expression()
     {
@@ -22,6 +24,29 @@ internal sealed class Parser(string text)
         List<Syntax.Operand> terms = [new(Term(), false)];
         while (Peek() is '+' or '-') terms.Add(Operand('-', Term));
         return terms.Count == 1 ? terms[0].Value : new Syntax.Sum(start, terms);
+    }
+
+    /// <summary>The head of a loop, if one comes next.</summary>
+    public Syntax.Loop? Loop()
+    {
+        int start = at;
+        if (Word() == "for" && Word() is { Length: > 0 } counter)
+        {
+            if (Word() != "in") throw new SyntaxException(start, "a loop is written as in \"for i in 2:38: ...\".");
+            return new(counter, Bound(), Bound());
+        }
+        at = start;
+        return null;
+
+        Syntax Bound() => Expression() is var bound && Accept(':') ? bound : throw Unexpected("a colon, as in \"for i in 2:38: ...\"");
+    }
+
+    /// <summary>One of =, &lt; and &gt;, if one comes next. The signs ==, &lt;=, &gt;=, ≤ and ≥ mean the same.</summary>
+    public char? Relation()
+    {
+        char? relation = Peek() switch { '=' => '=', '<' or '\u2264' => '<', '>' or '\u2265' => '>', _ => null };
+        if (relation is not null && ++at < text.Length && text[at] == '=') at++;
+        return relation;
     }
 
     public bool Accept(char symbol)
@@ -94,9 +119,14 @@ internal sealed class Parser(string text)
         if (Accept('(')) return Closed(Expression());
         if (!StartsName(next)) throw Unexpected("a name, a number or an opening bracket");
 
-        Skip(ContinuesName);
-        string name = text[start..at];
+        string name = Word();
+        if (Accept('['))
+        {
+            Syntax.Element element = new(start, name, Expression());
+            return Accept(']') ? element : throw Unexpected("an operator or a closing square bracket");
+        }
         if (!Accept('(')) return new Syntax.Name(start, name);
+        if (name == "sum" && Loop() is Syntax.Loop loop) return Closed(new Syntax.Series(start, loop, Expression()));
         List<Syntax> arguments = [Expression()];
         while (Accept(',')) arguments.Add(Expression());
         return Closed(new Syntax.Call(start, name, arguments));
@@ -129,6 +159,14 @@ internal sealed class Parser(string text)
         }
         while (at < text.Length && text[at] == '\'');
         return new(start, text[(start + 1)..(at - 1)].Replace("''", "'", StringComparison.Ordinal));
+    }
+
+    private string Word()
+    {
+        if (!StartsName(Peek())) return "";
+        int start = at;
+        Skip(ContinuesName);
+        return text[start..at];
     }
 
     private void Skip(Func<char, bool> belongs)

@@ -17,6 +17,14 @@ internal abstract record Syntax(int At)
 
     public sealed record Call(int At, string Function, IReadOnlyList<Syntax> Arguments) : Syntax(At);
 
+    public sealed record Element(int At, string Array, Syntax Index) : Syntax(At);
+
+    /// <summary><c>sum(for i in 1:n: body)</c></summary>
+    public sealed record Series(int At, Loop Over, Syntax Body) : Syntax(At);
+
+    /// <summary><c>for i in From:To:</c>, with both ends included.</summary>
+    public sealed record Loop(string Counter, Syntax From, Syntax To);
+
     public readonly record struct Operand(Syntax Value, bool Inverted);
 }
 

@@ -10,6 +10,8 @@ internal sealed record InputFile(string Path, byte[] Bytes)
 
     public string Stem => System.IO.Path.GetFileNameWithoutExtension(Path);
 
+    public bool IsToml => System.IO.Path.GetExtension(Path).Equals(".toml", StringComparison.OrdinalIgnoreCase);
+
     public static InputFile Read(string path)
     {
         try

@@ -1,11 +1,14 @@
 using System.Globalization;
+using System.Text;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using CsdCompute.Models;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace CsdCompute.Formats;
 
-/// <summary>Reads our JSON format for linear models.</summary>
+/// <summary>Reads and writes our JSON format for linear models.</summary>
 internal static partial class ModelJson
 {
     public const int Version = 1;
@@ -34,6 +37,24 @@ internal static partial class ModelJson
             throw new InputException("a string holds a \\u escape that is no character. Retype it.", error);
         }
         return data;
+    }
+
+    /// <summary>Writes a matrix's rows on lines of their own, and every number in full.</summary>
+    public static void Write(LinearModel model, Stream stream)
+    {
+        (string Key, string? Value)[] entries =
+        [
+            ("format_version", Invariant($"{Version}")), ("name", Quoted(model.Name)), ("inputs", Names(model.Inputs)), ("disturbances", Names(model.Disturbances)),
+            ("measurements", Names(model.Measurements)), ("units", model.Units is null ? null : Names(model.Units)),
+            ("Gy", Rows(model.Gy)), ("Gyd", Rows(model.Gyd)), ("Juu", Rows(model.Juu)), ("Jud", Rows(model.Jud)),
+            ("Jd", model.Jd is null ? null : Row(model.Jd)), ("Jdd", model.Jdd is null ? null : Rows(model.Jdd)), ("Wd", Row(model.Wd)), ("Wn", Row(model.Wn)),
+        ];
+        stream.Write(Encoding.UTF8.GetBytes($"{{\n{string.Join(",\n", entries.Where(entry => entry.Value is not null).Select(entry => $" \"{entry.Key}\": {entry.Value}"))}\n}}\n"));
+
+        static string Quoted(string text) => $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+        static string Names(IEnumerable<string> names) => $"[{string.Join(", ", names.Select(Quoted))}]";
+        static string Row(double[] values) => $"[{string.Join(", ", values.Select(value => (value + 0.0).ToString("R", CultureInfo.InvariantCulture)))}]";
+        static string Rows(Matrix<double> matrix) => $"[\n  {string.Join(",\n  ", matrix.ToRowArrays().Select(Row))}\n ]";
     }
 
     private static void Take(ModelData data, string key, JsonElement value)

@@ -11,6 +11,9 @@ internal sealed class Toml
 
     private readonly object value;
 
+    /// <summary>What stands between a string's place and its first character.</summary>
+    private string opening = "\"";
+
     private Toml(string key, int line, int column, object value) => (Key, Line, Column, this.value) = (key, line, column, value);
 
     /// <summary>The key that this value, or the list that it is in, stands under.</summary>
@@ -21,6 +24,8 @@ internal sealed class Toml
     public int Column { get; }
 
     public bool IsText => value is string;
+
+    public bool IsList => value is List<Toml>;
 
     public bool IsTable => value is OrderedDictionary<string, Toml>;
 
@@ -47,7 +52,7 @@ internal sealed class Toml
         Toml root = new("the file", 1, 1, new OrderedDictionary<string, Toml>());
         try
         {
-            root.Read(TomlParser.Create(text));
+            root.Read(text);
 
             // Only the syntax tree's validation finds keys and tables that are given twice.
             SyntaxParser.ParseStrict(text);
@@ -61,7 +66,15 @@ internal sealed class Toml
         return root.Entries.Count > 0 ? root : throw new InputException("the file is empty, or holds only comments.");
     }
 
-    public InputException Error(string message, int offset = 0) => new(Invariant($"line {Line}, column {Column + offset}: {message}"));
+    public InputException Error(string message) => new(Invariant($"line {Line}, column {Column}: {message}"));
+
+    /// <summary>A complaint about one character of this text. Escapes before it shift the column.</summary>
+    public InputException Error(string message, int offset)
+    {
+        ReadOnlySpan<char> before = Text.AsSpan(0, Math.Min(offset, Text.Length));
+        int breaks = before.Count('\n') + (opening.EndsWith('\n') ? 1 : 0);
+        return new(Invariant($"line {Line + breaks}, column {(breaks == 0 ? Column + opening.Length + offset : offset - before.LastIndexOf('\n'))}: {message}"));
+    }
 
     /// <summary>Runs <paramref name="read"/>, and points any complaint of its to this value.</summary>
     public T Blame<T>(Func<T> read) => InputException.At(Invariant($"line {Line}, column {Column}"), read);
@@ -86,8 +99,9 @@ internal sealed class Toml
 
     private static string Canonical(string key) => key.Trim().ToLowerInvariant().Replace('-', '_');
 
-    private void Read(TomlParser parser)
+    private void Read(string text)
     {
+        TomlParser parser = TomlParser.Create(text);
         Stack<Toml> open = [];
         for ((string key, int line, int column) = (Key, 1, 1); parser.MoveNext();)
         {
@@ -110,6 +124,10 @@ internal sealed class Toml
 
             Toml? parent = open.Count > 0 ? open.Peek() : null;
             Toml child = parent is null ? this : new(parent.IsTable ? key : parent.Key, line, column, found);
+            if (found is string && next.Span is { } span && text.AsSpan(span.Start.Offset) is ['"', '"', '"', ..] or ['\'', '\'', '\'', ..])
+            {
+                child.opening = text[span.Start.Offset + 3] == '\n' ? "\n" : "\"\"\"";
+            }
             if (parent?.value is List<Toml> list) list.Add(child);
 
             // Dotted keys and repeated [[headers]] open a container again.

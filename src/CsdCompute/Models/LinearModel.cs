@@ -1,5 +1,6 @@
 using CsdCompute.Formats;
 using CsdCompute.Models;
+using CsdCompute.Structures;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CsdCompute;
@@ -85,6 +86,9 @@ public sealed class LinearModel
 
     internal LossModel Loss => loss.Value;
 
+    /// <summary>For a model that came from a plant, reads a structure that need not be linear.</summary>
+    internal Func<string, Structure>? Linearise { get; init; }
+
     /// <summary>How this model came from another by closing loops, if it did.</summary>
     internal Reduction? Reduction { get; init; }
 
@@ -96,6 +100,8 @@ public sealed class LinearModel
     /// <summary>Reads a model file.</summary>
     /// <exception cref="InputException">The file is missing or holds no valid model.</exception>
     public static LinearModel Load(string path) => Load(InputFile.Read(path));
+
+    internal Structure Read(string structure) => Linearise?.Invoke(structure) ?? Structure.Parse(structure, MeasurementNames);
 
     internal static LinearModel Load(InputFile file) => InputException.At(file.Path, () => new LinearModel(ModelJson.Read(file)));
 }

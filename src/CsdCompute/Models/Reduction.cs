@@ -16,7 +16,7 @@ internal sealed record Reduction(LinearModel Whole, Structure Held, string[] Spe
 {
     public static LinearModel Close(LinearModel model, string text)
     {
-        Structure held = Structure.Parse(text, model.MeasurementNames);
+        Structure held = model.Read(text);
         int nu = model.Inputs.Count, nd = model.Disturbances.Count, ny = model.Measurements.Count, loops = held.Variables.Count;
         if (loops >= nu) throw new InputException($"holding {Text.Count(loops, "variable")} leaves none of the model's {Text.Count(nu, "input")} free. Hold fewer, or use 'csd evaluate'.");
 
@@ -63,7 +63,7 @@ internal sealed record Reduction(LinearModel Whole, Structure Held, string[] Spe
         };
         if (model.Units is not null) data.Labels["units"] = model.Units;
         data.Warnings.AddRange(model.Warnings);
-        return new(data) { Reduction = new(model, held, [.. model.Inputs.Where((_, u) => !kept.Contains(u))], [.. used.Where(i => gains.Row(i).InfinityNorm() == 0)]) };
+        return new(data) { Linearise = model.Linearise, Reduction = new(model, held, [.. model.Inputs.Where((_, u) => !kept.Contains(u))], [.. used.Where(i => gains.Row(i).InfinityNorm() == 0)]) };
     }
 
     /// <summary>The whole model's loss under the held loops and the given ones.</summary>

@@ -67,7 +67,7 @@ internal sealed class ChunkQueue<TPartial>(IJob<TPartial> job, IRunObserver? obs
     public void Drain(Executor executor, CancellationToken cancellation)
     {
         double appetite = 0;
-        while (!cancellation.IsCancellationRequested && Take(appetite) is Share share)
+        while (!cancellation.IsCancellationRequested && Take(Math.Min(appetite, job.LargestShare)) is Share share)
         {
             long start = Stopwatch.GetTimestamp();
             try

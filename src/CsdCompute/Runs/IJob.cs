@@ -17,6 +17,9 @@ internal interface IJob<TPartial>
     /// <summary>A rough forecast for one CPU thread, which decides whether a GPU is worth starting.</summary>
     double ThreadSeconds { get; }
 
+    /// <summary>The most work whose partial result should be held at once.</summary>
+    double LargestShare => double.PositiveInfinity;
+
     /// <summary>The work in all chunks before this one.</summary>
     double WorkBefore(long chunk);
 

@@ -110,7 +110,7 @@ internal sealed class RunFolder : IDisposable
             ?? throw new InputException($"--out {path}: this folder is not empty, and is not a run folder, so it is never replaced. Name a new or empty one.");
         return overwrite ? own : throw new InputException($"--out {path}: this folder already holds a run. Add --overwrite to replace it, or name another.");
 
-        static bool IsLeftover(string entry) => entry.EndsWith(".parquet" + Unfinished, StringComparison.Ordinal) || entry.EndsWith(RecordName + Unfinished, StringComparison.Ordinal);
+        static bool IsLeftover(string entry) => entry.EndsWith(".parquet" + Unfinished, StringComparison.Ordinal) || entry.EndsWith(".json" + Unfinished, StringComparison.Ordinal);
     }
 
     private string Temporary(string name) => System.IO.Path.Combine(Path, name + Unfinished);

@@ -3,26 +3,41 @@ using CsdCompute.Devices;
 
 namespace CsdCompute.Runs;
 
-/// <summary>Runs any work on the chosen devices.</summary>
-internal sealed class Runner(IWork work, DeviceChoice choice, IRunObserver? observer)
+/// <summary>Runs work on the chosen devices. GPUs, once started and checked, are kept for further work of the same kind.</summary>
+internal sealed class Runner(DeviceChoice choice, IRunObserver? observer) : IDisposable
 {
-    private readonly List<string> warnings = [];
+    private readonly List<Executor> opened = [], trusted = [];
+    private readonly List<string> warnings = [], used = [];
     private readonly Stopwatch clock = new();
 
-    /// <summary>The summary leaves <see cref="RunSummary.Evaluated"/> to the work.</summary>
-    public RunSummary Run(CancellationToken cancellation)
+    public static RunSummary RunOnce(IWork work, DeviceChoice choice, IRunObserver? observer, CancellationToken cancellation)
     {
-        List<string> used = RunOnGpus(choice.FindGpus(work.ThreadSeconds), cancellation);
-        if (used.Count == 0 || !(work.IsComplete || cancellation.IsCancellationRequested))
+        using Runner runner = new(choice, observer);
+        return runner.Run(work, cancellation);
+    }
+
+    /// <summary>The summary covers all work so far, and leaves <see cref="RunSummary.Evaluated"/> to the caller.</summary>
+    public RunSummary Run(IWork work, CancellationToken cancellation)
+    {
+        if (opened.Count == 0 && warnings.Count == 0) Open(work);
+        Executor[] gpus = [.. trusted];
+        if (gpus.Length > 0) Time(gpus.Length, (index, stop) => Tolerating(gpus[index], () => work.Drain(gpus[index], stop)), cancellation);
+        if (gpus.Length == 0 || !(work.IsComplete || cancellation.IsCancellationRequested))
         {
-            // Whoever finished the job is named first.
-            used.Insert(0, choice.CpuName);
-            observer?.Note($"Running on {choice.CpuName}.");
             int threads = (int)Math.Clamp(work.MostWorkers, 1, choice.Threads);
-            Workers.Run(Math.Min(threads, 2), OnLanes((executor, _) => work.Compile(executor)), CancellationToken.None);
+            if (!used.Contains(choice.CpuName))
+            {
+                Announce([choice.CpuName]);
+                Workers.Run(Math.Min(threads, 2), OnLanes((executor, _) => work.Compile(executor)), CancellationToken.None);
+            }
             Time(threads, OnLanes(work.Drain), cancellation);
         }
-        return new() { Device = string.Join(" + ", used), Seconds = clock.Elapsed.TotalSeconds, Complete = work.IsComplete, Warnings = warnings };
+        return new() { Device = string.Join(" + ", used), Seconds = clock.Elapsed.TotalSeconds, Complete = work.IsComplete, Warnings = [.. warnings] };
+    }
+
+    public void Dispose()
+    {
+        foreach (Executor executor in opened) executor.Dispose();
     }
 
     private static Action<int, CancellationToken> OnLanes(Action<Executor, CancellationToken> action) => (_, stop) =>
@@ -31,37 +46,29 @@ internal sealed class Runner(IWork work, DeviceChoice choice, IRunObserver? obse
         action(executor, stop);
     };
 
-    /// <summary>Returns the names of those that took part.</summary>
-    private List<string> RunOnGpus(IReadOnlyList<Gpu> gpus, CancellationToken cancellation)
+    private void Open(IWork work)
     {
-        List<Executor> opened = [], trusted = [];
-        try
+        foreach (Gpu gpu in choice.FindGpus(work.ThreadSeconds))
         {
-            foreach (Gpu gpu in gpus)
+            Tolerating(null, () =>
             {
-                Tolerating(() =>
-                {
-                    opened.Add(gpu.Open());
-                    if (!work.PassesCheck(opened[^1])) throw new DeviceException($"{gpu.Name} gave a wrong answer to the known-answer check.");
-                    trusted.Add(opened[^1]);
-                });
-            }
-            List<string> names = [.. trusted.Select(executor => executor.Name)];
-            if (names.Count > 0)
-            {
-                observer?.Note($"Running on {string.Join(" + ", names)}.");
-                Time(trusted.Count, (index, stop) => Tolerating(() => work.Drain(trusted[index], stop)), cancellation);
-            }
-            return names;
+                opened.Add(gpu.Open());
+                if (!work.PassesCheck(opened[^1])) throw new DeviceException($"{gpu.Name} gave a wrong answer to the known-answer check.");
+                trusted.Add(opened[^1]);
+            });
         }
-        finally
-        {
-            foreach (Executor executor in opened) executor.Dispose();
-        }
+        if (trusted.Count > 0) Announce([.. trusted.Select(executor => executor.Name)]);
+    }
+
+    /// <summary>Whoever takes over is named first.</summary>
+    private void Announce(string[] names)
+    {
+        used.InsertRange(0, names);
+        observer?.Note($"Running on {string.Join(" + ", names)}.");
     }
 
     /// <summary>Under auto a GPU's failure is a warning. A device that the user named must work.</summary>
-    private void Tolerating(Action action)
+    private void Tolerating(Executor? executor, Action action)
     {
         try
         {
@@ -70,7 +77,11 @@ internal sealed class Runner(IWork work, DeviceChoice choice, IRunObserver? obse
         catch (DeviceException error) when (choice.IsAuto)
         {
             string warning = $"{error.Message} Its work goes to the CPU, or to the other GPUs.";
-            lock (warnings) warnings.Add(warning);
+            lock (warnings)
+            {
+                warnings.Add(warning);
+                trusted.Remove(executor!);
+            }
             observer?.Warn(warning);
         }
     }

@@ -24,7 +24,7 @@ internal static class Screener
         {
             TreeSearch? tree = strategy.Branches ? new(sizes, options.Observer) : null;
             IWork work = tree ?? (IWork)new ChunkQueue<List<ExhaustiveJob.Counts>>(new ExhaustiveJob(sizes), options.Observer);
-            RunSummary run = new Runner(work, device, options.Observer).Run(stop.Token);
+            RunSummary run = Runner.RunOnce(work, device, options.Observer, stop.Token);
             tree?.Conclude();
             if (!run.Complete)
             {

@@ -12,7 +12,7 @@ internal static class Diagnostics
 
     public static Diagnosis Of(LinearModel model, string text)
     {
-        Structure structure = Structure.Parse(text, model.MeasurementNames);
+        Structure structure = model.Read(text);
         if (structure.Variables.Count != model.Inputs.Count)
         {
             throw new InputException($"structure {Text.Quote(text)}: it has {Text.Count(structure.Variables.Count, "controlled variable")}, but the model has " +

@@ -16,6 +16,7 @@ internal sealed class LinearForm(double constant)
         {
             Syntax.Number number => new(number.Value),
             Syntax.Name name => new(0) { Terms = { [Find(name, measurements)] = 1 } },
+            Syntax.Element { Index: Syntax.Number index } element => Of(new Syntax.Name(element.At, Invariant($"{element.Array}[{index.Value}]")), measurements),
             Syntax.Sum sum => sum.Terms.Aggregate(new LinearForm(0), (total, term) => total.Add(Of(term.Value, measurements), term.Inverted ? -1 : 1)),
             Syntax.Product product => product.Factors.Aggregate(new LinearForm(1), (total, factor) => total.Multiply(factor, measurements)),
             Syntax.Power power when (Of(power.Base, measurements), Of(power.Exponent, measurements)) is ({ Terms.Count: 0 } a, { Terms.Count: 0 } b)

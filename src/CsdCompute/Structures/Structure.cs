@@ -11,24 +11,11 @@ internal sealed record Structure(IReadOnlyList<IReadOnlyList<Term>> Variables)
     /// <summary>The distinct measurements that are named, in model order. One with a coefficient of zero counts.</summary>
     public int[] Measurements => [.. Variables.SelectMany(terms => terms).Select(term => term.Measurement).Distinct().Order()];
 
-    /// <summary>Reads controlled variables that are separated by semicolons.</summary>
-    public static Structure Parse(string text, Names measurements) => InputException.At($"structure {Text.Quote(text)}", () =>
-    {
-        try
-        {
-            Parser parser = new(text);
-            List<Syntax> variables = [parser.Expression()];
-            while (parser.Accept(';') && !parser.AtEnd) variables.Add(parser.Expression());
-            if (!parser.AtEnd) throw parser.Unexpected("an operator or a semicolon");
-            return new Structure([.. variables.Select(syntax => LinearForm.Of(syntax, measurements).Terms is { Count: > 0 } terms
-                ? terms.Select(term => new Term(term.Key, term.Value)).ToArray()
-                : throw new SyntaxException(syntax.At, "this controlled variable names no measurement."))]);
-        }
-        catch (SyntaxException error)
-        {
-            throw new InputException(Invariant($"column {error.At + 1}: {error.Message}"), error);
-        }
-    });
+    /// <summary>Reads controlled variables that must be linear. Their setpoints make no difference to a local loss.</summary>
+    public static Structure Parse(string text, Names measurements) => new(StructureText.Read<IReadOnlyList<Term>>(text, (syntax, _) =>
+        LinearForm.Of(syntax, measurements).Terms is { Count: > 0 } terms
+            ? [.. terms.Select(term => new Term(term.Key, term.Value))]
+            : throw new SyntaxException(syntax.At, "this controlled variable names no measurement.")));
 
     /// <summary>Text that parses back to the same coefficients, unless they are cut to fewer <paramref name="digits"/>.</summary>
     public string Format(Names measurements, int? digits = null)

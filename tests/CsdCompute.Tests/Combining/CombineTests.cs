@@ -108,7 +108,7 @@ public class CombineTests
     {
         Superstructure space = new(Evaporator.Loss, Norm.Spectral, [2, 2], [.. Enumerable.Range(0, 10)], new RuleSet([], 2));
         AugmentedMatrix augmented = new(space, [new Design([[0], [1]], [], Loss: 10)]);
-        new Runner(new ChunkQueue<List<ExhaustiveJob.Counts>>(new ExhaustiveJob([augmented.Search!]), null), DeviceChoice.Parse("cpu", 1), null).Run(default);
+        Runner.RunOnce(new ChunkQueue<List<ExhaustiveJob.Counts>>(new ExhaustiveJob([augmented.Search!]), null), DeviceChoice.Parse("cpu", 1), null, default);
         Evaluation best = Evaluator.Evaluate(Evaporator, augmented.Designs.First().Structure);
         Assert.Equal(["F2", "F100", "F200"], best.Measurements);
         Assert.Equal(11.666, best.WorstLoss!.Value, 5e-4);

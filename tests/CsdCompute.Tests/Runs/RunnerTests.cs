@@ -11,7 +11,7 @@ public class RunnerTests
     public void MergesEveryChunkOnceAndInOrder(int threads)
     {
         Listing job = new();
-        RunSummary run = new Runner(new ChunkQueue<long[]>(job, null), DeviceChoice.Parse("cpu", threads), null).Run(CancellationToken.None);
+        RunSummary run = Runner.RunOnce(new ChunkQueue<long[]>(job, null), DeviceChoice.Parse("cpu", threads), null, CancellationToken.None);
         Assert.True(run.Complete);
         Assert.Equal(Enumerable.Range(0, 5000).Select(chunk => (long)chunk), job.Merged);
     }
@@ -32,7 +32,7 @@ public class RunnerTests
 
     [Fact]
     public void AWorkersFailureReachesTheCaller() =>
-        Assert.Throws<IOException>(() => new Runner(new ChunkQueue<long[]>(new Listing { Failing = 4000 }, null), DeviceChoice.Parse("cpu", 3), null).Run(CancellationToken.None));
+        Assert.Throws<IOException>(() => Runner.RunOnce(new ChunkQueue<long[]>(new Listing { Failing = 4000 }, null), DeviceChoice.Parse("cpu", 3), null, CancellationToken.None));
 
     private sealed class Listing : IJob<long[]>
     {

@@ -92,6 +92,14 @@ public class RankingTests
             return findings with { Hits = findings.Hits[Math.Min(Lost, findings.Hits.Count)..] };
         }
 
+        public override int SheetLength => inner.SheetLength;
+
+        public override void Reserve(int sheetLength, int binCount) => inner.Reserve(sheetLength, binCount);
+
+        public override ReadOnlySpan<double> ReadSheet(int from, int length) => inner.ReadSheet(from, length);
+
+        public override void TakeBins(Span<int> counts) => inner.TakeBins(counts);
+
         public override void Dispose() => inner.Dispose();
     }
 }

@@ -1,0 +1,172 @@
+using CsdCompute.Kernels.Sampling;
+
+namespace CsdCompute.Kernels.Plants;
+
+/// <summary>
+/// Solves one structure's steady state for each sample, on the branch that is connected to the nominal point, and gathers the statistics.
+/// A lane takes its next sample as soon as it is done with one, so a hard sample does not hold up its neighbours.
+/// </summary>
+/// <remarks>
+/// The tape takes the unknowns and the conditions. It gives the unknowns after one Newton step, the Jacobian's sign relative to the nominal one,
+/// and at the new point the cost and each constraint's scaled excess. The constants begin with each unknown's nominal value and
+/// inverse scale, then each condition's nominal value, final value, and field of the sheet if it has one.
+/// </remarks>
+internal struct ClosedLoop : IKernel
+{
+    /// <summary>What each item writes to the sheet: the count, sum and sum of squares of its feasible losses, the largest, and that one's sample.</summary>
+    public const int Summaries = 5;
+
+    public const int MostIterations = 400;
+
+    /// <summary>A constraint may be exceeded by this share of its terms, so that a point exactly on its edge is feasible.</summary>
+    public const double Tolerance = 1e-7;
+
+    public Tape Tape;
+    public Batch Batch;
+    public int Unknowns, Conditions, Constraints;
+    public int SummariesAt;
+
+    /// <summary>A loss further below zero than this is no rounding error.</summary>
+    public double CostNoise;
+
+    private const int Turn = Summaries, Verdict = Turn + 1, Busy = Verdict + 1, Tallies = Busy + 1;
+
+    public readonly int Scratch => Tape.Slots + Unknowns + Conditions + Tallies;
+
+    [MethodImpl(AggressiveOptimization)]
+    public readonly void Run<T, TMemory>(TMemory memory, int item)
+        where T : struct, ILane<T>
+        where TMemory : struct, IMemory<T, TMemory>
+    {
+        int n = Unknowns, conditions = Conditions;
+        TMemory next = memory.From(Tape.Inputs), excess = next.From(n + 2), anchor = memory.From(Tape.Slots), way = anchor.From(n), tally = way.From(conditions);
+        Tape.LoadLiterals<T, TMemory>(memory);
+        for (int k = 0; k < Tallies; k++) tally[k] = k == 3 ? double.MinValue : 0;
+        for (int k = 0; k < conditions; k++) way[k] = 0;
+
+        Continuation<T> path = default;
+        T done = 1, firstSlope = 0, slope = 0, edge = 0;
+        for (int busy = T.Width; ;)
+        {
+            int finished = T.LanesLess(0.5, done);
+            if (finished != 0)
+            {
+                for (int lane = 0; lane < T.Width; lane++)
+                {
+                    if ((finished >> lane & 1) != 0 && !NextSample<T, TMemory>(memory, item + lane, lane)) busy--;
+                }
+                if (busy == 0) break;
+                path.Restart(done);
+                edge *= 1 - done;
+                for (int i = 0; i < n; i++)
+                {
+                    T start = memory.Constant(2 * i);
+                    memory[i] = Continuation<T>.Where(done, start, memory[i]);
+                    anchor[i] = Continuation<T>.Where(done, start, anchor[i]);
+                }
+            }
+
+            T goal = path.Goal, squared = 0, worst = -1, sum = 0;
+            for (int k = 0; k < conditions; k++) memory[n + k] = T.MultiplyAdd(way[k], goal, memory.Constant(2 * n + 3 * k));
+            Tape.Run<T, TMemory>(memory);
+            for (int i = 0; i < n; i++)
+            {
+                T change = (next[i] - memory[i]) * memory.Constant(2 * i + 1);
+                squared = T.MultiplyAdd(change, change, squared);
+            }
+            for (int k = 0; k < Constraints; k++)
+            {
+                worst = T.Max(worst, excess[k]);
+                sum += excess[k];
+            }
+            T step = T.IfFinite(T.Sqrt(squared) + (sum + next[n + 1]) * 0, Continuation<T>.Diverged);
+
+            // Convergence is quadratic, so the last two steps foretell the error that is left. A point on the way need not be sharp.
+            T isFirst = T.IfLess(path.Iterations, 0.5, 1, 0), before = Continuation<T>.Where(isFirst, step, path.LastStep);
+            T lost = T.IfLess(step, Continuation<T>.Diverged, T.IfLess(next[n], 0, 1, 0), 1);
+            T sharp = T.IfLess(step, 1e-4, T.IfLess(step * step * step, before * before * 1e-11, 1, T.IfLess(goal, 1, 1 - isFirst, 0)), 0);
+            T converged = (1 - lost) * T.IfLess(step, 1e-9, 1, sharp);
+            T failed = (1 - converged) * T.IfLess(path.Iterations, 11.5, T.IfLess(step, before * 0.7, lost, T.Max(lost, 1 - isFirst)), 1);
+
+            // A solution that stalls at the rounding error of an ill-conditioned plant is as good as it gets.
+            T stalled = failed * (1 - lost) * T.IfLess(step, 1e-6, 1, 0);
+            converged += stalled;
+            failed -= stalled;
+
+            slope = Continuation<T>.Where(isFirst, step / (goal - path.Reached + 1e-300), slope);
+            firstSlope = T.IfLess(path.Spent, 0.5, T.Min(slope, 10), firstSlope);
+            edge = Continuation<T>.Where(failed, lost, edge);
+            for (int i = 0; i < n; i++)
+            {
+                T kept = Continuation<T>.Where(converged, next[i], anchor[i]);
+                anchor[i] = kept;
+                memory[i] = Continuation<T>.Where(failed, kept, next[i]);
+            }
+            path.Advance(converged, failed, step);
+
+            // The branch ends where it turns back or runs off, which its slope betrays, or where the equations lose their meaning.
+            T breaks = converged * T.IfLess(worst, Tolerance, 0, 1), ends = T.IfLess(slope, firstSlope * 4, edge, 1);
+            T givesUp = T.IfLess(path.Spent, MostIterations, failed * path.Stuck, 1), arrives = converged * path.Arrived;
+            tally[Verdict] = Continuation<T>.Where(breaks, Outcome.BreaksConstraint,
+                Continuation<T>.Where(arrives, Outcome.Feasible, Continuation<T>.Where(ends * path.Stuck, Outcome.NoSteadyState, Outcome.Unsolved)));
+            done = T.Min(breaks + arrives + givesUp, 1) * tally[Busy];
+        }
+        for (int lane = 0; lane < T.Width; lane++)
+        {
+            for (int k = 0; k < Summaries; k++) memory.Write(SummariesAt + (item + lane) * Summaries + k, tally.GetLane(k, lane));
+        }
+    }
+
+    /// <summary>Records the lane's sample, if it had one, and gives it the next. Returns false if there is none.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private readonly bool NextSample<T, TMemory>(TMemory memory, int item, int lane)
+        where T : struct, ILane<T>
+        where TMemory : struct, IMemory<T, TMemory>
+    {
+        TMemory way = memory.From(Tape.Slots + Unknowns), tally = way.From(Conditions), cost = memory.From(Tape.Inputs + Unknowns + 1);
+        int turn = (int)tally.GetLane(Turn, lane);
+        if (turn > 0)
+        {
+            int sample = Batch.Sample(item, turn - 1), outcome = (int)tally.GetLane(Verdict, lane);
+            double optimum = memory.Read(Batch.At(Batch.Optimum, sample)), loss = cost.GetLane(0, lane) - optimum;
+            if (outcome == Outcome.Feasible && optimum >= Batch.Unknown) outcome = Outcome.Unsolved;
+            if (outcome == Outcome.Feasible)
+            {
+                if (loss + CostNoise < 0) memory.Count(Bins.BelowOptimum);
+                loss = Math.Max(loss, 0);
+                memory.Count(Bins.Of(loss));
+                tally.SetLane(0, lane, tally.GetLane(0, lane) + 1);
+                tally.SetLane(1, lane, tally.GetLane(1, lane) + loss);
+                tally.SetLane(2, lane, tally.GetLane(2, lane) + loss * loss);
+                if (loss > tally.GetLane(3, lane))
+                {
+                    tally.SetLane(3, lane, loss);
+                    tally.SetLane(4, lane, sample);
+                }
+            }
+            else
+            {
+                memory.Count(Bins.Outcomes + outcome);
+                for (int k = Constraints - 1; outcome == Outcome.BreaksConstraint && k >= 0; k--)
+                {
+                    if (cost.GetLane(1 + k, lane) < Tolerance) continue;
+                    memory.Count(Bins.Constraints + k);
+                    loss = k;
+                }
+            }
+            memory.Write(Batch.At(Batch.Loss, sample), loss);
+            memory.Write(Batch.At(Batch.Outcome, sample), outcome);
+        }
+
+        int following = Batch.Sample(item, turn);
+        bool more = turn < Batch.Depth && following < Batch.Count;
+        tally.SetLane(Turn, lane, turn + 1);
+        tally.SetLane(Busy, lane, more ? 1 : 0);
+        for (int k = 0, at = 2 * Unknowns; k < Conditions; k++, at += 3)
+        {
+            int field = (int)memory.Constant(at + 2);
+            way.SetLane(k, lane, more ? (field > 0 ? memory.Read(Batch.At(field, following)) : memory.Constant(at + 1)) - memory.Constant(at) : 0);
+        }
+        return more;
+    }
+}

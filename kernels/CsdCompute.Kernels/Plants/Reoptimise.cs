@@ -1,0 +1,98 @@
+using CsdCompute.Kernels.Sampling;
+
+namespace CsdCompute.Kernels.Plants;
+
+/// <summary>Finds each sample's constrained optimum by sequential quadratic programming in the inputs, with an active set that may change.</summary>
+/// <remarks>
+/// The tape takes the variables, the inputs, the multipliers and the disturbances. It gives the cost once the equations are restored,
+/// the quadratic program in the scaled inputs, and for each variable its restoring step and its sensitivity to each scaled input.
+/// The constants begin with the nominal value and the scale of each of the tape's inputs.
+/// </remarks>
+internal struct Reoptimise : IKernel
+{
+    public const int MostIterations = 200;
+
+    public Tape Tape;
+    public Batch Batch;
+    public QuadraticProgram Program;
+    public int Variables, Disturbances;
+
+    /// <summary>The field from which to write the numbers of the active constraints, one for each input or −1; or 0 not to.</summary>
+    public int ActiveSetField;
+
+    private readonly int Unknowns => Variables + Program.Variables + Program.Constraints;
+
+    public readonly int Scratch => Tape.Slots + Unknowns + Disturbances + 1 + 2 * Program.Variables + Program.WorkLength;
+
+    [MethodImpl(AggressiveOptimization)]
+    public readonly void Run<T, TMemory>(TMemory memory, int item)
+        where T : struct, ILane<T>
+        where TMemory : struct, IMemory<T, TMemory>
+    {
+        if (item >= Batch.Count) return;
+        int nx = Variables, nu = Program.Variables, unknowns = Unknowns;
+        TMemory cost = memory.From(Tape.Inputs), problem = cost.From(1), moves = problem.From(Program.ProblemLength);
+        TMemory anchor = memory.From(Tape.Slots), way = anchor.From(unknowns), result = way.From(Disturbances), gradient = result.From(1 + nu), work = gradient.From(nu);
+        Tape.LoadLiterals<T, TMemory>(memory);
+        for (int i = 0; i < unknowns; i++) anchor[i] = memory[i] = memory.Constant(2 * i);
+        for (int d = 0; d < Disturbances; d++)
+        {
+            for (int lane = 0; lane < T.Width; lane++) way.SetLane(d, lane, memory.Read(Batch.At(Batch.Drawn + d, item + lane)) - memory.Constant(2 * (unknowns + d)));
+        }
+        for (int k = 0; k <= nu; k++) result[k] = k == 0 ? Batch.Unknown : -1;
+
+        Continuation<T> path = default;
+        path.Restart(1);
+        for (T open = 1, longest = 0; T.LanesLess(0.5, open) != 0;)
+        {
+            T goal = path.Goal, squared = 0, sum = 0;
+            for (int d = 0; d < Disturbances; d++) memory[unknowns + d] = T.MultiplyAdd(way[d], goal, memory.Constant(2 * (unknowns + d)));
+            Tape.Run<T, TMemory>(memory);
+
+            // A lane that has left the equations' domain solves an empty problem, and then steps back.
+            for (int k = 0; k <= Program.ProblemLength; k++) sum += cost[k];
+            T sound = 1 - T.IfFinite(sum * 0, 1);
+            for (int k = 0; k < Program.ProblemLength && T.LanesLess(sound, 0.5) != 0; k++) problem[k] = Continuation<T>.Where(sound, problem[k], 0);
+            T estimate = cost[0];
+            for (int i = 0; i < nu; i++) gradient[i] = problem[i];
+            sound *= Program.Solve<T, TMemory>(problem, memory.From(nx + nu), work);
+
+            for (int i = 0; i < nu; i++)
+            {
+                estimate = T.MultiplyAdd(gradient[i], work[i], estimate);
+                squared = T.MultiplyAdd(work[i], work[i], squared);
+                memory[nx + i] = T.MultiplyAdd(work[i], memory.Constant(2 * (nx + i) + 1), memory[nx + i]);
+            }
+            for (int k = 0; k < nx; k++)
+            {
+                T change = moves[k * (nu + 1)];
+                for (int i = 0; i < nu; i++) change = T.MultiplyAdd(moves[k * (nu + 1) + 1 + i], work[i], change);
+                memory[k] += change;
+                change /= memory.Constant(2 * k + 1);
+                squared = T.MultiplyAdd(change, change, squared);
+            }
+
+            // A change of the active set can lengthen a step, so only one that outgrows all before it counts as divergence.
+            T step = Continuation<T>.Where(sound, T.IfFinite(T.Sqrt(squared), Continuation<T>.Diverged), Continuation<T>.Diverged);
+            T converged = T.IfLess(step, T.IfLess(goal, 1, 1e-4, 1e-6), 1, 0);
+            longest = T.IfLess(path.Iterations, 2.5, T.IfLess(path.Iterations, 0.5, step, T.Max(longest, step)), longest);
+            T failed = (1 - converged) * T.IfLess(path.Iterations, 14.5, T.IfLess(step, Continuation<T>.Diverged, T.IfLess(longest, step, 1, 0), 1), 1);
+            for (int i = 0; i < unknowns; i++)
+            {
+                anchor[i] = Continuation<T>.Where(converged, memory[i], anchor[i]);
+                memory[i] = Continuation<T>.Where(failed, anchor[i], memory[i]);
+            }
+            path.Advance(converged, failed, step);
+
+            T arrives = open * converged * path.Arrived;
+            result[0] = Continuation<T>.Where(arrives, estimate, result[0]);
+            for (int k = 0; k < nu; k++) result[1 + k] = Continuation<T>.Where(arrives, work[nu + k], result[1 + k]);
+            open *= (1 - arrives) * T.IfLess(path.Spent, MostIterations, 1 - failed * path.Stuck, 0);
+        }
+        for (int lane = 0; lane < T.Width; lane++)
+        {
+            memory.Write(Batch.At(Batch.Optimum, item + lane), result.GetLane(0, lane));
+            for (int k = 0; k < nu && ActiveSetField > 0; k++) memory.Write(Batch.At(ActiveSetField + k, item + lane), result.GetLane(1 + k, lane));
+        }
+    }
+}

@@ -1,0 +1,33 @@
+namespace CsdCompute.Expressions;
+
+internal enum Operation : byte
+{
+    Constant, Leaf, Add, Subtract, Multiply, Divide,
+
+    /// <summary>The first operand, negated where the second is negative. It makes absolute values, and the derivatives of kinks.</summary>
+    FlipSign,
+    Min, Max, Sqrt, Exp, Log,
+}
+
+/// <summary>A node of a <see cref="Expressions.Graph"/>. Arithmetic on these builds the graph.</summary>
+internal readonly record struct Expr(Graph Graph, int Id)
+{
+    /// <summary>At the graph's present point.</summary>
+    public double Value => Graph.ValueOf(Id);
+
+    public bool IsConstant => Graph[Id].Operation == Operation.Constant;
+
+    public static Expr operator +(Expr a, Expr b) => a.Apply(Operation.Add, b);
+
+    public static Expr operator -(Expr a, Expr b) => a.Apply(Operation.Subtract, b);
+
+    public static Expr operator *(Expr a, Expr b) => a.Apply(Operation.Multiply, b);
+
+    public static Expr operator /(Expr a, Expr b) => a.Apply(Operation.Divide, b);
+
+    public static Expr operator *(Expr a, double factor) => a * a.Graph.Constant(factor);
+
+    public static Expr operator -(Expr a) => a.Graph.Constant(0) - a;
+
+    public Expr Apply(Operation operation, Expr? other = null) => Graph.Make(operation, Id, (other ?? this).Id);
+}

@@ -1,0 +1,97 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using CsvHelper;
+using CsvHelper.Configuration;
+
+namespace CsdCompute.Formats;
+
+/// <summary>A table as spreadsheets and historians save it: with any usual separator and decimal mark, under a title, among empty rows.</summary>
+internal sealed partial class CsvTable
+{
+    public const int MostRows = 1_000_000;
+
+    private const int MostTitleLines = 50;
+
+    private readonly Dictionary<string, int> columns;
+    private readonly List<(int Line, string[] Cells)> rows;
+    private readonly string separator;
+
+    private CsvTable(Dictionary<string, int> columns, List<(int, string[])> rows, string separator) => (this.columns, this.rows, this.separator) = (columns, rows, separator);
+
+    public int Count => rows.Count;
+
+    /// <summary>The header is the line, and the separator the one, that shows most of the wanted names.</summary>
+    public static CsvTable Read(InputFile file, IReadOnlyList<string> wanted, ICollection<string> warnings)
+    {
+        string text = file.Decode(warnings);
+        (string separator, int place, string[] header, int matches) = new[] { ";", "\t", ",", "|" }
+            .SelectMany(separator => Lines(text, separator).Take(MostTitleLines).Select((line, place) => (separator, place, line.Cells, Matches: Match(line.Cells, wanted).Count)))
+            .OrderByDescending(line => line.Matches).ThenByDescending(line => line.Cells.Length).FirstOrDefault();
+        if (matches == 0) throw new InputException($"no header line names any of the columns {Text.List(wanted)}.");
+
+        List<(int Line, string[] Cells)> rows = [.. Lines(text, separator).Skip(place + 1).Take(MostRows + 1)];
+        if (rows.Count is 0 or > MostRows) throw new InputException(rows.Count == 0 ? "there are no rows under the header." : Invariant($"there are more than the limit of {MostRows:N0} rows."));
+        if (rows.FirstOrDefault(row => row.Cells.Skip(header.Length).Any(cell => cell.Length > 0)) is (int line, not null))
+        {
+            throw new InputException(Invariant($"line {line} has more cells than the header. If the commas are decimal commas, save the file with semicolons between the cells."));
+        }
+        return new(Match(header, wanted), rows, separator);
+    }
+
+    /// <summary>A wanted column's numbers, or null if there is no such column.</summary>
+    public double[]? Numbers(string name)
+    {
+        if (!columns.TryGetValue(name, out int column)) return null;
+        string[] cells = [.. rows.Select(row => Cell(row.Cells, column))];
+        bool commas = cells.Any(cell => cell.Contains(','));
+
+        // "1,234" is a decimal only if some number shows the comma to be one; the same goes for a point beside decimal commas.
+        if (commas && !AllCells().Any(cell => DecimalComma().IsMatch(cell) && !Grouped().IsMatch(cell)))
+        {
+            int first = Array.FindIndex(cells, cell => cell.Contains(','));
+            throw Fault(first, "in which the comma may be a decimal comma or may group thousands. Save the file with decimal points and no grouping");
+        }
+        bool amongCommas = separator != "," && AllCells().Any(cell => DecimalComma().IsMatch(cell));
+        return [.. cells.Select((cell, row) => amongCommas && cell.Contains('.') ? throw Fault(row, "with a point, while other numbers have decimal commas. Use one decimal mark and no grouping")
+            : double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value
+            : throw Fault(row, "which is not a finite number. Mend or remove that row"))];
+
+        InputException Fault(int row, string why) => new(Invariant($"line {rows[row].Line}: {name} is {Text.Quote(cells[row])}, {why}."));
+    }
+
+    private static string Cell(string[] cells, int column) => column < cells.Length ? cells[column].Replace('\u2212', '-') : "";
+
+    private IEnumerable<string> AllCells() => rows.SelectMany(row => columns.Values.Select(column => Cell(row.Cells, column)));
+
+    /// <summary>A heading may differ in letter case, where that is unambiguous, and may end in a unit in brackets.</summary>
+    private static Dictionary<string, int> Match(string[] header, IReadOnlyList<string> wanted)
+    {
+        Dictionary<string, int> found = [];
+        foreach ((int column, string cell) in header.Index())
+        {
+            string heading = wanted.Contains(cell) ? cell : TrailingUnit().Replace(cell, "");
+            string[] alike = wanted.Contains(heading) ? [heading] : [.. wanted.Where(name => name.Equals(heading, StringComparison.OrdinalIgnoreCase))];
+            if (alike is [var name] && !found.TryAdd(name, column)) throw new InputException($"two columns are called {name}. Remove one.");
+        }
+        return found;
+    }
+
+    private static IEnumerable<(int Line, string[] Cells)> Lines(string text, string separator)
+    {
+        using CsvParser parser = new(new StringReader(text), new CsvConfiguration(CultureInfo.InvariantCulture) { Delimiter = separator, BadDataFound = null, TrimOptions = TrimOptions.Trim });
+        while (parser.Read())
+        {
+            string[] cells = Array.ConvertAll(parser.Record!, cell => cell.Trim());
+            if (Array.Exists(cells, cell => cell.Length > 0) && !cells[0].StartsWith('#')) yield return (parser.RawRow, cells);
+        }
+    }
+
+    [GeneratedRegex(@"^[+-]?\d*,\d+([eE][+-]?\d+)?$")]
+    private static partial Regex DecimalComma();
+
+    [GeneratedRegex(@"^[+-]?[1-9]\d{0,2},\d{3}$")]
+    private static partial Regex Grouped();
+
+    [GeneratedRegex(@"\s*(\([^()]*\)|\[[^\[\]]*\])$")]
+    private static partial Regex TrailingUnit();
+}
