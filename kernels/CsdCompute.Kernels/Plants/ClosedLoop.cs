@@ -161,7 +161,7 @@ internal struct ClosedLoop : IKernel
         int following = Batch.Sample(item, turn);
         bool more = turn < Batch.Depth && following < Batch.Count;
         tally.SetLane(Turn, lane, turn + 1);
-        tally.SetLane(Busy, lane, more ? 1 : 0);
+        tally.SetLane(Busy, lane, more ? 1.0 : 0.0);
         for (int k = 0, at = 2 * Unknowns; k < Conditions; k++, at += 3)
         {
             int field = (int)memory.Constant(at + 2);

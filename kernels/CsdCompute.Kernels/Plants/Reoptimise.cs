@@ -12,10 +12,14 @@ internal struct Reoptimise : IKernel
 {
     public const int MostIterations = 200;
 
+    /// <summary>At this scaled sensitivity the equations no longer determine a variable, as they do not a composition at zero flow.</summary>
+    private const double Singular = 1e7;
+
     public Tape Tape;
     public Batch Batch;
     public QuadraticProgram Program;
     public int Variables, Disturbances;
+    public double InverseCostSize;
 
     /// <summary>The field from which to write the numbers of the active constraints, one for each input or −1; or 0 not to.</summary>
     public int ActiveSetField;
@@ -63,13 +67,22 @@ internal struct Reoptimise : IKernel
                 squared = T.MultiplyAdd(work[i], work[i], squared);
                 memory[nx + i] = T.MultiplyAdd(work[i], memory.Constant(2 * (nx + i) + 1), memory[nx + i]);
             }
+
+            // Near a singular point a tiny step can still move the cost.
+            T gain = (estimate - cost[0]) * InverseCostSize;
+            squared = T.MultiplyAdd(gain, gain, squared);
             for (int k = 0; k < nx; k++)
             {
-                T change = moves[k * (nu + 1)];
-                for (int i = 0; i < nu; i++) change = T.MultiplyAdd(moves[k * (nu + 1) + 1 + i], work[i], change);
+                T change = moves[k * (nu + 1)], steepness = 0, inverseScale = 1 / memory.Constant(2 * k + 1);
+                for (int i = 0; i < nu; i++)
+                {
+                    change = T.MultiplyAdd(moves[k * (nu + 1) + 1 + i], work[i], change);
+                    steepness += T.Abs(moves[k * (nu + 1) + 1 + i]);
+                }
                 memory[k] += change;
-                change /= memory.Constant(2 * k + 1);
+                change *= inverseScale;
                 squared = T.MultiplyAdd(change, change, squared);
+                sound = T.IfLess(steepness * inverseScale, Singular, sound, 0);
             }
 
             // A change of the active set can lengthen a step, so only one that outgrows all before it counts as divergence.

@@ -80,7 +80,7 @@ internal struct RankCensus : ISubsetTest
         for (int i = pairs.RowFrom; i < pairs.RowTo; i++)
         {
             int row = i - pairs.RowFrom, first = Math.Max(i + 1, pairs.ColumnFrom) + shift;
-            T xi = x[row], yi = -y[row], smallest = planar ? 1 : 0;
+            T xi = x[row], yi = -y[row], smallest = planar ? 1.0 : 0.0;
             for (int j = first; planar && j < end; j++) smallest = T.Min(smallest, T.Abs(T.MultiplyAdd(xi, y[j], yi * x[j])));
             smallest += T.MultiplyAdd(line, length[row], spanned);
             if (ReportRegular == 0 && T.LanesLess(Tolerance, smallest) == (1 << T.Width) - 1) continue;

@@ -39,7 +39,15 @@ internal sealed record OptimumProgram(Reoptimise Kernel, double[] Constants)
             List<double> constants = [.. inputs.SelectMany((input, i) => new[] { input.Value, i < plant.Unknowns ? scales[i] : 1 })];
             Tape tape = TapeWriter.Write(graph, inputs, outputs, constants);
             QuadraticProgram program = new() { Variables = plant.Inputs, Constraints = constraints.Length };
-            return new OptimumProgram(new() { Tape = tape, Program = program, Variables = plant.Variables, Disturbances = plant.Disturbances }, [.. constants]);
+            Reoptimise kernel = new()
+            {
+                Tape = tape,
+                Program = program,
+                Variables = plant.Variables,
+                Disturbances = plant.Disturbances,
+                InverseCostSize = 1 / Optimiser.SizeOf(plant.Cost, scales),
+            };
+            return new OptimumProgram(kernel, [.. constants]);
         });
     }
 }
