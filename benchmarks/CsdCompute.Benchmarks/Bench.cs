@@ -45,6 +45,21 @@ internal sealed class Bench : IDisposable
         }
     }
 
+    /// <summary>The solves per second of baselines/scipy_montecarlo.py, or NaN without SciPy.</summary>
+    public static double SciPyRate()
+    {
+        try
+        {
+            string python = Environment.GetEnvironmentVariable("PYTHON") ?? "python3";
+            return double.Parse(Median(3, () => Time([python, "benchmarks/baselines/scipy_montecarlo.py"])).Output, CultureInfo.InvariantCulture);
+        }
+        catch (Exception error) when (error is Win32Exception or InvalidOperationException)
+        {
+            Console.Error.WriteLine("There is no python3 with SciPy, so the baseline is left out. PYTHON names another interpreter.");
+            return double.NaN;
+        }
+    }
+
     public void Dispose() => scratch.Delete(recursive: true);
 
     public static Timing Time(string[] command)

@@ -25,9 +25,9 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
     }
 
     /// <summary>Vector512.IsHardwareAccelerated is false on some Xeons whose AVX-512 still wins, so ask for the instruction set.</summary>
-    public static int WidestLane => Avx512F.IsSupported ? 8 : Avx2.IsSupported ? 4 : 2;
+    public static int WidestLane { get; } = Environment.GetEnvironmentVariable("CSD_SCALAR") == "1" ? 1 : Avx512F.IsSupported ? 8 : Avx2.IsSupported ? 4 : 2;
 
-    public static string InstructionSet => WidestLane switch { 8 => "AVX-512", 4 => "AVX2", _ => AdvSimd.IsSupported ? "NEON" : "SSE2" };
+    public static string InstructionSet => WidestLane switch { 8 => "AVX-512", 4 => "AVX2", 1 => "scalar", _ => AdvSimd.IsSupported ? "NEON" : "SSE2" };
 
     public override string Name => "cpu";
 

@@ -23,6 +23,7 @@ internal sealed class OperatingPoint
         tangent = Tangent<double>.Of(Numbers.Algebra, Held, Dependents, Scales) ?? throw Singular();
         Multipliers = tangent.Multipliers([(plant.Cost, 1)])[plant.Variables..];
         ActiveSizes = [.. Held[plant.Variables..].Select(constraint => Optimiser.SizeOf(constraint, Scales))];
+        CostSize = plant.Cost.Hessian.Select(entry => Math.Abs(entry.Derivative.Value) * Scales[entry.Row] * Scales[entry.Column]).Where(double.IsFinite).Append(Optimiser.SizeOf(plant.Cost, Scales)).Max();
         Errors = [.. plant.Measurements.Select(measurement => measurement.Error * (measurement.IsShare ? Math.Abs(measurement.Function.Value) : 1))];
 
         InputException Singular() => new($"the equations and active constraints of {plant.Name} are singular at its optimum, so they do not fix its state there.");
@@ -41,6 +42,9 @@ internal sealed class OperatingPoint
     public double[] Multipliers { get; }
 
     public double[] ActiveSizes { get; }
+
+    /// <summary>What a change of the cost is measured against. The curvature counts, since the cost and its slope may both be zero here.</summary>
+    public double CostSize { get; }
 
     /// <summary>The equations and the active constraints, and the leaves that they determine.</summary>
     public Function[] Held { get; }

@@ -43,7 +43,6 @@ internal sealed record LoopProgram(string Structure, int[] Measurements, double[
             Sizes = [.. controlled.Select(variable => Optimiser.SizeOf(variable, scales))],
         };
         double[] sizes = [.. program.Watched.Select(c => Optimiser.SizeOf(plant.Constraints[c].Function, scales))];
-        double costSize = Optimiser.SizeOf(plant.Cost, scales);
 
         // The setpoints and back offs are leaves after the errors, so that one tape serves for any values of them.
         int leaf = scales.Length;
@@ -74,7 +73,7 @@ internal sealed record LoopProgram(string Structure, int[] Measurements, double[
         Tape tape = TapeWriter.Write(graph, [.. unknowns.Select(plant.Leaf), .. conditions], [.. next, sign, .. judged], constants);
         return (program with
         {
-            Kernel = new() { Tape = tape, Unknowns = plant.Unknowns, Conditions = conditions.Length, Constraints = program.Watched.Length, CostNoise = 1e-6 * costSize },
+            Kernel = new() { Tape = tape, Unknowns = plant.Unknowns, Conditions = conditions.Length, Constraints = program.Watched.Length, CostNoise = 1e-6 * optimum.CostSize },
             Constants = [.. constants],
         }).Aimed(program.Setpoints, program.BackOffs);
     }

@@ -45,7 +45,7 @@ internal sealed record OptimumProgram(Reoptimise Kernel, double[] Constants)
                 Program = program,
                 Variables = plant.Variables,
                 Disturbances = plant.Disturbances,
-                InverseCostSize = 1 / Optimiser.SizeOf(plant.Cost, scales),
+                InverseCostSize = 1 / optimum.CostSize,
             };
             return new OptimumProgram(kernel, [.. constants]);
         });

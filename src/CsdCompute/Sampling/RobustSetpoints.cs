@@ -24,14 +24,23 @@ internal static class RobustSetpoints
         double[] steps = [.. loop.Errors.Zip(loop.Sizes, (error, size) => Math.Max(error, 0.01 * size)), .. sampler.Optimum.ActiveSizes.Select(size => 0.002 * size)];
         (double[] Shifts, double Failing, double Mean) best = (new double[steps.Length], double.PositiveInfinity, double.PositiveInfinity);
 
-        // The penalty is exact once it is steep enough, and gentler at first, so that the simplex can slide along the limit.
+        // How far the limit lies is not known, so each shift is first tried alone over many magnitudes.
         Evaluate(best.Shifts, 0);
+        for (double reach = 1; reach < 1e5 && best.Failing > 0; reach *= 3)
+        {
+            foreach ((int k, double shift) in Enumerable.Range(0, steps.Length).SelectMany(k => new[] { (k, reach), (k, -reach) }))
+            {
+                Evaluate([.. steps.Select((_, i) => i == k ? shift : 0)], 0);
+            }
+        }
+
+        // The penalty is exact once it is steep enough, and gentler at first, so that the simplex can slide along the limit.
         foreach ((double size, double steepness) in new[] { (2, 30), (1, 300), (0.3, 3000.0) })
         {
             try
             {
                 Vector<double> start = Vector<double>.Build.Dense(best.Shifts);
-                NelderMeadSimplex.Minimum(ObjectiveFunction.Value(shifts => Evaluate(shifts.ToArray(), steepness)), start, start * 0 + size, 1e-5, 60 * steps.Length);
+                NelderMeadSimplex.Minimum(ObjectiveFunction.Value(shifts => Evaluate(shifts.ToArray(), steepness)), start, start.Map(shift => size * (1 + Math.Abs(shift) / 8), Zeros.Include), 1e-5, 60 * steps.Length);
             }
             catch (MaximumIterationsException)
             {
