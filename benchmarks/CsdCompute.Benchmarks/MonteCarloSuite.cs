@@ -11,7 +11,7 @@ internal static class MonteCarloSuite
         Directory.Move(bench.Scratch("run"), bench.Scratch("pairs"));
 
         Bench.Heading("Samples", "Device", "Process, s", "Computing, s", "Solves/s", "× baseline", "Memory, MB");
-        foreach ((int samples, int threads, bool scalar) in new[] { (200_000, 1, true), (200_000, 1, false), (200_000, 2, false), (2_000_000, 2, false) })
+        foreach ((int samples, int threads, bool scalar) in new[] { (1_000_000, 1, true), (1_000_000, 1, false), (100_000, 2, false), (4_000_000, 2, false) })
         {
             Environment.SetEnvironmentVariable("CSD_SCALAR", scalar ? "1" : null);
             Timing timing = bench.Csd($"montecarlo examples/evaporator.toml --from {bench.Scratch("pairs")} --samples {samples} --threads {threads} --device {device}", repeats: 1);

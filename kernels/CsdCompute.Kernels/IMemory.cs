@@ -37,4 +37,7 @@ internal interface IMemory<T, TSelf>
 
     /// <summary>Adds to the launch's tally.</summary>
     void Tally(int count);
+
+    /// <summary>Runs the kernel's tape on the scratch, and returns true, if the device has machine code for it.</summary>
+    bool RunCompiledTape();
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using CsdCompute.Kernels.Sampling;
 
 namespace CsdCompute.Kernels.Plants;
@@ -11,7 +12,7 @@ namespace CsdCompute.Kernels.Plants;
 /// and at the new point the cost and each constraint's scaled excess. The constants begin with each unknown's nominal value and
 /// inverse scale, then each condition's nominal value, final value, and field of the sheet if it has one.
 /// </remarks>
-internal struct ClosedLoop : IKernel
+internal struct ClosedLoop : ITapeKernel
 {
     /// <summary>What each item writes to the sheet: the count, sum and sum of squares of its feasible losses, the largest, and that one's sample.</summary>
     public const int Summaries = 5;
@@ -26,10 +27,15 @@ internal struct ClosedLoop : IKernel
     public int Unknowns, Conditions, Constraints;
     public int SummariesAt;
 
+    /// <summary>How many of the conditions, which come first, are read from the sheet.</summary>
+    public int Sampled;
+
     /// <summary>A loss further below zero than this is no rounding error.</summary>
     public double CostNoise;
 
     private const int Turn = Summaries, Verdict = Turn + 1, Busy = Verdict + 1, Tallies = Busy + 1;
+
+    public readonly (Tape Tape, int Samples) Work => (Tape, Batch.Count);
 
     public readonly int Scratch => Tape.Slots + Unknowns + Conditions + Tallies;
 
@@ -42,7 +48,8 @@ internal struct ClosedLoop : IKernel
         TMemory next = memory.From(Tape.Inputs), excess = next.From(n + 2), anchor = memory.From(Tape.Slots), way = anchor.From(n), tally = way.From(conditions);
         Tape.LoadLiterals<T, TMemory>(memory);
         for (int k = 0; k < Tallies; k++) tally[k] = k == 3 ? double.MinValue : 0;
-        for (int k = 0; k < conditions; k++) way[k] = 0;
+        for (int k = 0; k < conditions; k++) way[k] = memory.Constant(2 * n + 3 * k + 1) - memory.Constant(2 * n + 3 * k);
+        for (int i = 0; i < n; i++) anchor[i] = memory[i] = memory.Constant(2 * i);
 
         Continuation<T> path = default;
         T done = 1, firstSlope = 0, slope = 0, edge = 0;
@@ -51,24 +58,22 @@ internal struct ClosedLoop : IKernel
             int finished = T.LanesLess(0.5, done);
             if (finished != 0)
             {
-                for (int lane = 0; lane < T.Width; lane++)
+                for (; finished != 0; finished &= finished - 1)
                 {
-                    if ((finished >> lane & 1) != 0 && !NextSample<T, TMemory>(memory, item + lane, lane)) busy--;
+                    int lane = BitOperations.TrailingZeroCount(finished);
+                    if (!NextSample<T, TMemory>(memory, item + lane, lane)) busy--;
                 }
                 if (busy == 0) break;
                 path.Restart(done);
                 edge *= 1 - done;
-                for (int i = 0; i < n; i++)
-                {
-                    T start = memory.Constant(2 * i);
-                    memory[i] = Continuation<T>.Where(done, start, memory[i]);
-                    anchor[i] = Continuation<T>.Where(done, start, anchor[i]);
-                }
             }
 
-            T goal = path.Goal, squared = 0, worst = -1, sum = 0;
+            T goal = path.Goal;
             for (int k = 0; k < conditions; k++) memory[n + k] = T.MultiplyAdd(way[k], goal, memory.Constant(2 * n + 3 * k));
             Tape.Run<T, TMemory>(memory);
+
+            // A sum that began before the call would be kept in memory throughout.
+            T squared = 0, worst = -1, sum = 0;
             for (int i = 0; i < n; i++)
             {
                 T change = (next[i] - memory[i]) * memory.Constant(2 * i + 1);
@@ -96,12 +101,6 @@ internal struct ClosedLoop : IKernel
             slope = Continuation<T>.Where(isFirst, step / (goal - path.Reached + 1e-300), slope);
             firstSlope = T.IfLess(path.Spent, 0.5, T.Min(slope, 10), firstSlope);
             edge = Continuation<T>.Where(failed, lost, edge);
-            for (int i = 0; i < n; i++)
-            {
-                T kept = Continuation<T>.Where(converged, next[i], anchor[i]);
-                anchor[i] = kept;
-                memory[i] = Continuation<T>.Where(failed, kept, next[i]);
-            }
             path.Advance(converged, failed, step);
 
             // The branch ends where it turns back or runs off, which its slope betrays, or where the equations lose their meaning.
@@ -110,6 +109,14 @@ internal struct ClosedLoop : IKernel
             tally[Verdict] = Continuation<T>.Where(breaks, Outcome.BreaksConstraint,
                 Continuation<T>.Where(arrives, Outcome.Feasible, Continuation<T>.Where(ends * path.Stuck, Outcome.NoSteadyState, Outcome.Unsolved)));
             done = T.Min(breaks + arrives + givesUp, 1) * tally[Busy];
+
+            T returns = failed + done;
+            for (int i = 0; i < n; i++)
+            {
+                T found = next[i], kept = Continuation<T>.Where(done, memory.Constant(2 * i), Continuation<T>.Where(converged, found, anchor[i]));
+                anchor[i] = kept;
+                memory[i] = Continuation<T>.Where(returns, kept, found);
+            }
         }
         for (int lane = 0; lane < T.Width; lane++)
         {
@@ -124,11 +131,12 @@ internal struct ClosedLoop : IKernel
         where TMemory : struct, IMemory<T, TMemory>
     {
         TMemory way = memory.From(Tape.Slots + Unknowns), tally = way.From(Conditions), cost = memory.From(Tape.Inputs + Unknowns + 1);
+        Batch batch = Batch;
         int turn = (int)tally.GetLane(Turn, lane);
         if (turn > 0)
         {
-            int sample = Batch.Sample(item, turn - 1), outcome = (int)tally.GetLane(Verdict, lane);
-            double optimum = memory.Read(Batch.At(Batch.Optimum, sample)), loss = cost.GetLane(0, lane) - optimum;
+            int sample = batch.Sample(item, turn - 1), outcome = (int)tally.GetLane(Verdict, lane);
+            double optimum = memory.Read(batch.At(Batch.Optimum, sample)), loss = cost.GetLane(0, lane) - optimum;
             if (outcome == Outcome.Feasible && optimum >= Batch.Unknown) outcome = Outcome.Unsolved;
             if (outcome == Outcome.Feasible)
             {
@@ -154,18 +162,17 @@ internal struct ClosedLoop : IKernel
                     loss = k;
                 }
             }
-            memory.Write(Batch.At(Batch.Loss, sample), loss);
-            memory.Write(Batch.At(Batch.Outcome, sample), outcome);
+            memory.Write(batch.At(Batch.Loss, sample), loss);
+            memory.Write(batch.At(Batch.Outcome, sample), outcome);
         }
 
-        int following = Batch.Sample(item, turn);
-        bool more = turn < Batch.Depth && following < Batch.Count;
+        int following = batch.Sample(item, turn);
+        bool more = turn < batch.Depth && following < batch.Count;
         tally.SetLane(Turn, lane, turn + 1);
         tally.SetLane(Busy, lane, more ? 1.0 : 0.0);
-        for (int k = 0, at = 2 * Unknowns; k < Conditions; k++, at += 3)
+        for (int k = 0, at = 2 * Unknowns, sampled = more ? Sampled : 0; k < sampled; k++, at += 3)
         {
-            int field = (int)memory.Constant(at + 2);
-            way.SetLane(k, lane, more ? (field > 0 ? memory.Read(Batch.At(field, following)) : memory.Constant(at + 1)) - memory.Constant(at) : 0);
+            way.SetLane(k, lane, memory.Read(batch.At((int)memory.Constant(at + 2), following)) - memory.Constant(at));
         }
         return more;
     }

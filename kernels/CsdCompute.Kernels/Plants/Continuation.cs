@@ -16,13 +16,25 @@ internal struct Continuation<T>
     /// <summary>The iterations at this goal and in all, the last step's size, and 1 if the last goal was missed.</summary>
     public T Iterations, Spent, LastStep, Missed;
 
-    public readonly T Goal => T.Min(Reached + Stride, 1);
+    public readonly T Goal
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => T.Min(Reached + Stride, 1);
+    }
 
     /// <summary>1 where the stride has shrunk to nothing beside the way gone, or the way left.</summary>
-    public readonly T Stuck => T.IfLess(Stride, T.MultiplyAdd(T.Min(Reached, 1 - Reached), 2e-3, 1e-9), 1, 0);
+    public readonly T Stuck
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => T.IfLess(Stride, T.MultiplyAdd(T.Min(Reached, 1 - Reached), 2e-3, 1e-9), 1, 0);
+    }
 
     /// <summary>1 where the end is reached. A solution that lies exactly on a turning point can only be approached.</summary>
-    public readonly T Arrived => T.IfLess(Reached, 1 - 1e-7, 0, 1);
+    public readonly T Arrived
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => T.IfLess(Reached, 1 - 1e-7, 0, 1);
+    }
 
     /// <summary>The mask operations: all conditions are 0 or 1.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -8,7 +8,7 @@ namespace CsdCompute.Kernels.Plants;
 /// the quadratic program in the scaled inputs, and for each variable its restoring step and its sensitivity to each scaled input.
 /// The constants begin with the nominal value and the scale of each of the tape's inputs.
 /// </remarks>
-internal struct Reoptimise : IKernel
+internal struct Reoptimise : ITapeKernel
 {
     public const int MostIterations = 200;
 
@@ -25,6 +25,8 @@ internal struct Reoptimise : IKernel
     public int ActiveSetField;
 
     private readonly int Unknowns => Variables + Program.Variables + Program.Constraints;
+
+    public readonly (Tape Tape, int Samples) Work => (Tape, Batch.Count);
 
     public readonly int Scratch => Tape.Slots + Unknowns + Disturbances + 1 + 2 * Program.Variables + Program.WorkLength;
 
@@ -49,11 +51,12 @@ internal struct Reoptimise : IKernel
         path.Restart(1);
         for (T open = 1, longest = 0; T.LanesLess(0.5, open) != 0;)
         {
-            T goal = path.Goal, squared = 0, sum = 0;
+            T goal = path.Goal;
             for (int d = 0; d < Disturbances; d++) memory[unknowns + d] = T.MultiplyAdd(way[d], goal, memory.Constant(2 * (unknowns + d)));
             Tape.Run<T, TMemory>(memory);
 
             // A lane that has left the equations' domain solves an empty problem, and then steps back.
+            T sum = 0;
             for (int k = 0; k <= Program.ProblemLength; k++) sum += cost[k];
             T sound = 1 - T.IfFinite(sum * 0, 1);
             for (int k = 0; k < Program.ProblemLength && T.LanesLess(sound, 0.5) != 0; k++) problem[k] = Continuation<T>.Where(sound, problem[k], 0);
@@ -61,6 +64,7 @@ internal struct Reoptimise : IKernel
             for (int i = 0; i < nu; i++) gradient[i] = problem[i];
             sound *= Program.Solve<T, TMemory>(problem, memory.From(nx + nu), work);
 
+            T squared = 0;
             for (int i = 0; i < nu; i++)
             {
                 estimate = T.MultiplyAdd(gradient[i], work[i], estimate);

@@ -24,8 +24,16 @@ internal struct Tape
         for (int k = 0; k < Literals; k++) memory[Inputs + Outputs + k] = memory.Constant(LiteralsAt + k);
     }
 
+    [MethodImpl(AggressiveInlining)]
+    public readonly void Run<T, TMemory>(TMemory memory)
+        where T : struct, ILane<T>
+        where TMemory : struct, IMemory<T, TMemory>
+    {
+        if (!memory.RunCompiledTape()) Interpret<T, TMemory>(memory);
+    }
+
     [MethodImpl(AggressiveOptimization)]
-    public readonly void Run<T, TMemory>(TMemory m)
+    public readonly void Interpret<T, TMemory>(TMemory m)
         where T : struct, ILane<T>
         where TMemory : struct, IMemory<T, TMemory>
     {
@@ -62,4 +70,10 @@ internal struct Tape
             }
         }
     }
+}
+
+/// <summary>A kernel that runs one tape for a batch of samples.</summary>
+internal interface ITapeKernel : IKernel
+{
+    (Tape Tape, int Samples) Work { get; }
 }

@@ -4,12 +4,16 @@ using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using CsdCompute.Kernels;
 using CsdCompute.Kernels.Lanes;
+using CsdCompute.Kernels.Plants;
 
 namespace CsdCompute.Devices;
 
 /// <summary>Runs kernels on the calling thread, with lanes of <paramref name="width"/> doubles.</summary>
 internal sealed unsafe class CpuExecutor(int width) : Executor
 {
+    /// <summary>Interpreting a tape for this many samples takes about as long as compiling it.</summary>
+    public const int HotSamples = 20_000;
+
     private const int CacheLine = 64;
 
     // Pages that no hit touches cost no memory.
@@ -78,10 +82,11 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
         where TKernel : unmanaged, IKernel
         where T : unmanaged, ILane<T>
     {
+        CompiledTape? code = kernel is ITapeKernel taped ? TapeCompiler<T>.Find(taped.Work.Tape, constants, taped.Work.Samples) : null;
         fixed (double* table = constants, values = sheet)
         fixed (int* counts = bins)
         {
-            CpuFindings found = new() { Hits = hits, Sheet = values, Bins = counts };
+            CpuFindings found = new() { Hits = hits, Sheet = values, Bins = counts, Code = Unsafe.AsPointer(ref code) };
             CpuMemory<T> memory = new((T*)scratch, table, &found);
             for (int item = 0; item < items && found.Count <= Capacity; item += T.Width) kernel.Run<T, CpuMemory<T>>(memory, item);
             return new(new ReadOnlySpan<long>(hits, (int)Math.Min(found.Count, Capacity)).ToArray(), found.Tally, found.Count > Capacity);

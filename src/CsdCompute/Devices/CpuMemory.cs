@@ -51,6 +51,14 @@ internal readonly unsafe struct CpuMemory<T>(T* scratch, double* constants, CpuF
 
     [MethodImpl(AggressiveInlining)]
     public void Count(int bin) => findings->Bins[bin]++;
+
+    [MethodImpl(AggressiveInlining)]
+    public bool RunCompiledTape()
+    {
+        CompiledTape? code = Unsafe.AsRef<CompiledTape?>(findings->Code);
+        code?.Invoke(scratch, constants);
+        return code is not null;
+    }
 }
 
 /// <summary>What kernels seldom touch, behind one pointer, so that a cursor stays small.</summary>
@@ -60,4 +68,7 @@ internal unsafe struct CpuFindings
     public double* Sheet;
     public int* Bins;
     public long Count, Tally;
+
+    /// <summary>Points to a <see cref="CompiledTape"/>, or to null, on the stack.</summary>
+    public void* Code;
 }

@@ -37,6 +37,8 @@ internal readonly struct GpuMemory(GpuBuffers buffers, int cursor) : IMemory<Lan
 
     public void Count(int bin) => Atomic.Add(ref buffers.Bins[bin], 1);
 
+    public bool RunCompiledTape() => false;
+
     public void Report(long hit)
     {
         // Looking first keeps a flood of reports from wrapping the counter round.

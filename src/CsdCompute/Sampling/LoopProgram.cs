@@ -73,7 +73,15 @@ internal sealed record LoopProgram(string Structure, int[] Measurements, double[
         Tape tape = TapeWriter.Write(graph, [.. unknowns.Select(plant.Leaf), .. conditions], [.. next, sign, .. judged], constants);
         return (program with
         {
-            Kernel = new() { Tape = tape, Unknowns = plant.Unknowns, Conditions = conditions.Length, Constraints = program.Watched.Length, CostNoise = 1e-6 * optimum.CostSize },
+            Kernel = new()
+            {
+                Tape = tape,
+                Unknowns = plant.Unknowns,
+                Conditions = conditions.Length,
+                Sampled = conditions.Length - targets.Length,
+                Constraints = program.Watched.Length,
+                CostNoise = 1e-6 * optimum.CostSize,
+            },
             Constants = [.. constants],
         }).Aimed(program.Setpoints, program.BackOffs);
     }

@@ -52,6 +52,23 @@ public sealed class SamplingKernelTests(Gpus gpus) : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(4)]
+    [InlineData(8)]
+    public void ACompiledTapeGivesTheInterpretersBits(int width)
+    {
+        using CpuExecutor executor = new(width);
+        foreach (Subject subject in new[] { Subject.Of(ExamplePlant.Load("evaporator"), ["F2; F100"], null), Subject.Of(scratch.Plant(Functions), [], null) })
+        {
+            Experiment experiment = new(new(subject.Nominal, 7, Distribution.Uniform, UsesSobol: false), subject.Optimum, subject.Loops);
+            (int, double?)[] Results() => experiment.Close(experiment.Prepare(executor, 0, 0, 2048), experiment.Loops[0]).Results();
+            (int, double?)[] interpreted = Results();
+            for (int samples = 0; samples < CpuExecutor.HotSamples; samples += 2048) Assert.Equal(interpreted, Results());
+        }
+    }
+
     [SkippableTheory]
     [InlineData(Gpu.Cuda)]
     [InlineData(Gpu.OpenCL)]
