@@ -19,9 +19,10 @@ internal struct Batch
     public int Stride;
     public int Depth;
 
+    /// <summary>The gap after each column keeps a sample's fields from competing for one set of the cache.</summary>
     [MethodImpl(AggressiveInlining)]
-    public readonly int At(int field, int sample) => field * Stride + sample;
+    public readonly int At(int field, int sample) => field * (Stride + 16) + sample;
 
     [MethodImpl(AggressiveInlining)]
-    public readonly int Sample(int item, int turn) => (item / IKernel.Group * Depth + turn) * IKernel.Group + item % IKernel.Group;
+    public readonly int Sample(int item, int turn) => (item & -IKernel.Group) * Depth + turn * IKernel.Group + (item & IKernel.Group - 1);
 }

@@ -35,9 +35,9 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
 
     public override string Name => "cpu";
 
-    public override double SecondsPerShare => 0.01;
+    public override double SecondsPerShare => 0.04;
 
-    public override int SheetLength => 1 << 16;
+    public override int SheetLength => 1 << 17;
 
     public override Findings Run<TKernel>(TKernel kernel, double[] constants, int items, double steps)
     {

@@ -30,12 +30,22 @@ internal sealed partial class CsvTable
         if (matches == 0) throw new InputException($"no header line names any of the columns {Text.List(wanted)}.");
 
         List<(int Line, string[] Cells)> rows = [.. Lines(text, separator).Skip(place + 1).Take(MostRows + 1)];
+        Dictionary<string, int> columns = Match(header, wanted);
+        if (rows is [var units, _, ..] && !columns.Values.Any(column => StartsAsNumber().IsMatch(Cell(units.Cells, column))) && columns.Values.Any(column => Cell(units.Cells, column).Length > 0))
+        {
+            warnings.Add(Invariant($"Line {units.Line} holds no numbers, and is taken for units."));
+            rows.RemoveAt(0);
+        }
+        for (; rows is [_, .., var last] && last.Cells.Any(Summary().IsMatch); rows.RemoveAt(rows.Count - 1))
+        {
+            warnings.Add(Invariant($"Line {last.Line} is taken for a summary of the rows above it, and left out."));
+        }
         if (rows.Count is 0 or > MostRows) throw new InputException(rows.Count == 0 ? "there are no rows under the header." : Invariant($"there are more than the limit of {MostRows:N0} rows."));
         if (rows.FirstOrDefault(row => row.Cells.Skip(header.Length).Any(cell => cell.Length > 0)) is (int line, not null))
         {
             throw new InputException(Invariant($"line {line} has more cells than the header. If the commas are decimal commas, save the file with semicolons between the cells."));
         }
-        return new(Match(header, wanted), rows, separator);
+        return new(columns, rows, separator);
     }
 
     /// <summary>A wanted column's numbers, or null if there is no such column.</summary>
@@ -85,6 +95,12 @@ internal sealed partial class CsvTable
             if (Array.Exists(cells, cell => cell.Length > 0) && !cells[0].StartsWith('#')) yield return (parser.RawRow, cells);
         }
     }
+
+    [GeneratedRegex(@"^[+-]?[.,]?\d+([.,eE]|$)")]
+    private static partial Regex StartsAsNumber();
+
+    [GeneratedRegex(@"^(grand )?(totals?|sum|average|mean|min|max|count):?$", RegexOptions.IgnoreCase)]
+    private static partial Regex Summary();
 
     [GeneratedRegex(@"^[+-]?\d*,\d+([eE][+-]?\d+)?$")]
     private static partial Regex DecimalComma();

@@ -70,7 +70,7 @@ internal sealed class Experiment
     {
         int stride = (count + ChunkSamples - 1) / ChunkSamples * ChunkSamples, items = (count + IKernel.Group - 1) / IKernel.Group * IKernel.Group;
         Batch batch = new() { First = first, Count = count, Stride = stride, Depth = Depth };
-        executor.Reserve(fields * stride + stride / Depth * ClosedLoop.Summaries, bins);
+        executor.Reserve(batch.At(fields, 0) + stride / Depth * ClosedLoop.Summaries, bins);
         executor.Run(groups[group].Kernel with { Batch = batch }, groups[group].Constants, items, steps: 100.0 * fields + disturbances * disturbances);
         if (optimum is not null)
         {
@@ -83,7 +83,7 @@ internal sealed class Experiment
     public Sheet Close(Sheet sheet, LoopProgram loop)
     {
         if (loop.IsSingular) return sheet with { IsSingular = true };
-        sheet.Executor.Run(loop.Kernel with { Batch = sheet.Batch, SummariesAt = fields * sheet.Batch.Stride }, loop.Constants, sheet.Batch.Stride / Depth,
+        sheet.Executor.Run(loop.Kernel with { Batch = sheet.Batch, SummariesAt = sheet.Batch.At(fields, 0) }, loop.Constants, sheet.Batch.Stride / Depth,
             Steps(loop.Kernel.Tape) * (Depth * UsualIterations + ManyIterations));
         return sheet;
     }

@@ -12,7 +12,7 @@ internal sealed record Sheet(Executor Executor, Batch Batch, int DisturbanceCoun
 
     public static string Status(int outcome) => outcome switch { Outcome.Feasible => "ok", Outcome.Unsolved => "unsolved", _ => "infeasible" };
 
-    public ReadOnlySpan<double> Summaries() => Executor.ReadSheet(Fields * Batch.Stride, Batch.Stride / Batch.Depth * ClosedLoop.Summaries);
+    public ReadOnlySpan<double> Summaries() => Executor.ReadSheet(Batch.At(Fields, 0), Batch.Stride / Batch.Depth * ClosedLoop.Summaries);
 
     public (int Outcome, double? Loss)[] Results() => IsSingular
         ? [.. Enumerable.Repeat((Outcome.NoSteadyState, (double?)null), Batch.Count)]

@@ -11,6 +11,7 @@ public sealed class RecordingTests : IDisposable
     [InlineData("Plant log\r\n\r\nTime;B (K);A\r\n8:00;1;0,5\r\n;;\r\n9:00;2;1\r\n")]
     [InlineData("\uFEFFa\tb\n 5e-1 \t1\n1\t2")]
     [InlineData("\"a\",\"b\"\n\"0,5\",1\n1,2\n")]
+    [InlineData("time,a,b\n,1/min,K\n8:00,0.5,1\n9:00,1,2\nTotal,1.5,3\n")]
     public void UsesEachRowOnce(string table)
     {
         System.Text.Json.JsonElement row = Run(table).Rows[0];
