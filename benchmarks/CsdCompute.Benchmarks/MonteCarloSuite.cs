@@ -14,7 +14,7 @@ internal static class MonteCarloSuite
         foreach ((int samples, int threads, bool scalar) in new[] { (1_000_000, 1, true), (1_000_000, 1, false), (100_000, 2, false), (4_000_000, 2, false) })
         {
             Environment.SetEnvironmentVariable("CSD_SCALAR", scalar ? "1" : null);
-            Timing timing = bench.Csd($"montecarlo examples/evaporator.toml --from {bench.Scratch("pairs")} --samples {samples} --threads {threads} --device {device}", repeats: 1);
+            Timing timing = bench.Csd($"montecarlo examples/evaporator.toml --from {bench.Scratch("pairs")} --samples {samples} --threads {threads} --device {device}", repeats: scalar || threads > 1 ? 1 : 3);
 
             // Six of the 45 pairs are singular, and need no solve.
             double rate = 39.0 * samples / timing.Seconds;

@@ -67,16 +67,22 @@ internal sealed record LoopProgram(string Structure, int[] Measurements, double[
         Expr[] judged = graph.Substitute([plant.Cost.Expression, .. program.Watched.Select((c, k) => plant.Constraints[c].Function.Expression * (1 / sizes[k]))], i => i < plant.Unknowns ? next[i] : null);
         Expr[] conditions = [.. Enumerable.Range(plant.Unknowns, plant.Disturbances).Select(plant.Leaf), .. policy.Measurements.Select(i => graph.Leaf(Policy.ErrorLeaf(plant, i), 0)), .. targets];
 
-        List<double> constants = [.. unknowns.SelectMany(i => new[] { start[i], 1 / scales[i] })];
+        // Newton's next point does not depend on an unknown that the Jacobian does not depend on, so only the others are carried along.
+        HashSet<int> curved = [.. graph.Below(equations.SelectMany(equation => equation.Gradient).Where(entry => entry.Leaf < plant.Unknowns).Select(entry => entry.Derivative))
+            .Where(id => graph[id].Operation == Operation.Leaf).Select(id => graph[id].A)];
+        int[] carried = [.. unknowns.Where(curved.Contains)];
+        Expr[] outputs = graph.Substitute([.. carried.Select(i => next[i]), sign, .. judged], i => i < plant.Unknowns && !curved.Contains(i) ? graph.Constant(start[i]) : null);
+
+        List<double> constants = [.. carried.SelectMany(i => new[] { start[i], 1 / scales[i] })];
         foreach (Expr condition in conditions) constants.AddRange(condition.Value, condition.Value, 0);
-        for (int k = 0; k < controlled.Length; k++) constants[2 * plant.Unknowns + 3 * (conditions.Length - targets.Length + k)] = controlled[k].Value;
-        Tape tape = TapeWriter.Write(graph, [.. unknowns.Select(plant.Leaf), .. conditions], [.. next, sign, .. judged], constants);
+        for (int k = 0; k < controlled.Length; k++) constants[2 * carried.Length + 3 * (conditions.Length - targets.Length + k)] = controlled[k].Value;
+        Tape tape = TapeWriter.Write(graph, [.. carried.Select(plant.Leaf), .. conditions], outputs, constants);
         return (program with
         {
             Kernel = new()
             {
                 Tape = tape,
-                Unknowns = plant.Unknowns,
+                Unknowns = carried.Length,
                 Conditions = conditions.Length,
                 Sampled = conditions.Length - targets.Length,
                 Constraints = program.Watched.Length,
