@@ -15,7 +15,7 @@ internal static partial class Arguments
     public static readonly Type[] Verbs =
     [
         typeof(ScreenVerb), typeof(CombineVerb), typeof(EvaluateVerb), typeof(SimulateVerb), typeof(OptimizeVerb), typeof(LinearizeVerb),
-        typeof(ScenariosVerb), typeof(MonteCarloVerb), typeof(DevicesVerb), typeof(ExampleVerb),
+        typeof(ScenariosVerb), typeof(MonteCarloVerb), typeof(FlashVerb), typeof(DevicesVerb), typeof(ExampleVerb),
     ];
 
     /// <summary>The verb to run, or null if help or the version was asked for and has been printed.</summary>

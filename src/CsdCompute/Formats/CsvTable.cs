@@ -15,8 +15,17 @@ internal sealed partial class CsvTable
     private readonly Dictionary<string, int> columns;
     private readonly List<(int Line, string[] Cells)> rows;
     private readonly string separator;
+    private readonly string[] header;
 
-    private CsvTable(Dictionary<string, int> columns, List<(int, string[])> rows, string separator) => (this.columns, this.rows, this.separator) = (columns, rows, separator);
+    /// <summary>Whether any number is written with a decimal comma, and whether any shows that it cannot be grouping thousands.</summary>
+    private readonly bool hasCommas, provesCommas;
+
+    private CsvTable(string[] header, Dictionary<string, int> columns, List<(int Line, string[] Cells)> rows, string separator)
+    {
+        (this.header, this.columns, this.rows, this.separator) = (header, columns, rows, separator);
+        IEnumerable<string> decimals = rows.SelectMany(row => row.Cells).Where(cell => cell.Contains(',')).Select(cell => cell.Replace('\u2212', '-')).Where(cell => DecimalComma().IsMatch(cell));
+        (hasCommas, provesCommas) = (decimals.Any(), decimals.Any(cell => !Grouped().IsMatch(cell)));
+    }
 
     public int Count => rows.Count;
 
@@ -45,24 +54,46 @@ internal sealed partial class CsvTable
         {
             throw new InputException(Invariant($"line {line} has more cells than the header. If the commas are decimal commas, save the file with semicolons between the cells."));
         }
-        return new(columns, rows, separator);
+        return new(header, columns, rows, separator);
     }
 
-    /// <summary>A wanted column's numbers, or null if there is no such column.</summary>
-    public double[]? Numbers(string name)
+    public int LineOf(int row) => rows[row].Line;
+
+    public bool Has(string name) => columns.ContainsKey(name);
+
+    /// <summary>A wanted column's cells, or null if there is no such column.</summary>
+    public string[]? Texts(string name) => columns.TryGetValue(name, out int column) ? [.. rows.Select(row => column < row.Cells.Length ? row.Cells[column] : "")] : null;
+
+    /// <summary>The same as numbers. With <paramref name="blanks"/>, an empty cell is NaN and no error.</summary>
+    public double[]? Numbers(string name, bool blanks = false) => columns.TryGetValue(name, out int column) ? Numbers(name, column, blanks) : null;
+
+    /// <summary>The numbers, with blanks, of all columns whose headings have this prefix. What follows it must stand for one of the keys.</summary>
+    public Dictionary<string, double[]> Family(string prefix, IReadOnlyList<string> keys, Func<string, string> keyOf)
     {
-        if (!columns.TryGetValue(name, out int column)) return null;
+        Dictionary<string, double[]> family = [];
+        foreach ((int column, string heading) in header.Index().Where(entry => entry.Item.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)))
+        {
+            string key = keyOf(TrailingUnit().Replace(heading[prefix.Length..], ""));
+            if (!keys.Contains(key)) throw new InputException($"the column {Text.Quote(heading)} names nothing known.{Text.Suggest(key, keys)} There are {Text.List(keys, most: keys.Count)}.");
+            if (!family.TryAdd(key, Numbers(heading, column, blanks: true))) throw new InputException($"two columns are called {prefix}{key}. Remove one.");
+        }
+        return family;
+    }
+
+    private double[] Numbers(string name, int column, bool blanks)
+    {
         string[] cells = [.. rows.Select(row => Cell(row.Cells, column))];
         bool commas = cells.Any(cell => cell.Contains(','));
 
         // "1,234" is a decimal only if some number shows the comma to be one; the same goes for a point beside decimal commas.
-        if (commas && !AllCells().Any(cell => DecimalComma().IsMatch(cell) && !Grouped().IsMatch(cell)))
+        if (commas && !provesCommas)
         {
             int first = Array.FindIndex(cells, cell => cell.Contains(','));
             throw Fault(first, "in which the comma may be a decimal comma or may group thousands. Save the file with decimal points and no grouping");
         }
-        bool amongCommas = separator != "," && AllCells().Any(cell => DecimalComma().IsMatch(cell));
-        return [.. cells.Select((cell, row) => amongCommas && cell.Contains('.') ? throw Fault(row, "with a point, while other numbers have decimal commas. Use one decimal mark and no grouping")
+        bool amongCommas = separator != "," && hasCommas;
+        return [.. cells.Select((cell, row) => blanks && cell.Length == 0 ? double.NaN
+            : amongCommas && cell.Contains('.') ? throw Fault(row, "with a point, while other numbers have decimal commas. Use one decimal mark and no grouping")
             : double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value
             : throw Fault(row, "which is not a finite number. Mend or remove that row"))];
 
@@ -70,8 +101,6 @@ internal sealed partial class CsvTable
     }
 
     private static string Cell(string[] cells, int column) => column < cells.Length ? cells[column].Replace('\u2212', '-') : "";
-
-    private IEnumerable<string> AllCells() => rows.SelectMany(row => columns.Values.Select(column => Cell(row.Cells, column)));
 
     /// <summary>A heading may differ in letter case, where that is unambiguous, and may end in a unit in brackets.</summary>
     private static Dictionary<string, int> Match(string[] header, IReadOnlyList<string> wanted)

@@ -10,7 +10,7 @@ internal static class Recordings
         string[] names = [.. plant.DisturbanceNames];
         List<string> found = [];
         CsvTable table = CsvTable.Read(file, names, found);
-        double[]?[] columns = [.. names.Select(table.Numbers)];
+        double[]?[] columns = [.. names.Select(name => table.Numbers(name))];
         if (names.Where((_, d) => columns[d] is null && plant.Quantities[plant.Unknowns + d].Range > 0).ToArray() is [_, ..] missing)
         {
             found.Add($"There is no column for {Text.List(missing)}, so {(missing.Length == 1 ? "it stays" : "they stay")} at the nominal value.");

@@ -1,0 +1,37 @@
+namespace CsdCompute.Kernels.Thermo;
+
+/// <summary>
+/// Some components under one cubic equation of state, P = RT / (v − b) − a / ((v + δ1 b)(v + δ2 b)).
+/// The constants begin with each component's <see cref="Fields"/> values, and then 1 − kij by rows.
+/// </summary>
+internal struct Fluid
+{
+    public const double R = 8.31446261815324;
+
+    /// <summary>In SI units, but the molar mass in g/mol. <see cref="RootA"/> is √a at the critical point, and <see cref="Slope"/> Soave's m.</summary>
+    public const int RootA = 0, Slope = 1, B = 2, Tc = 3, Pc = 4, Vc = 5, Omega = 6, MolarMass = 7, Shift = 8;
+
+    /// <summary>Seven coefficients of the ideal gas's cp in T / 1000 K, and its two integrals at the reference state.</summary>
+    public const int Cp = 9, Enthalpy = 16, Entropy = 17;
+
+    /// <summary>Lohrenz's ξ and Vc^(1/3); then 1 if the liquid has fits, their range, five coefficients for its viscosity and three for its conductivity.</summary>
+    public const int Xi = 18, RootVc = 19, HasFits = 20, FitFrom = 21, FitTo = 22, Viscosity = 23, Conductivity = 28, Fields = 31;
+
+    public int Components;
+    public double Delta1, Delta2;
+
+    /// <summary>v / b at a pure fluid's critical point. A single phase below it is called liquid.</summary>
+    public double CriticalRatio;
+
+    [MethodImpl(AggressiveInlining)]
+    public static int At(int component, int field) => component * Fields + field;
+
+    [MethodImpl(AggressiveInlining)]
+    public readonly int Interaction(int i, int j) => (Fields + i) * Components + j;
+}
+
+/// <summary>Where a phase's values stand. An equilibrium is a liquid and then a vapour, each with its values multiplied by its amount, so that two equilibria can be mixed.</summary>
+internal static class Phase
+{
+    public const int Amount = 0, Enthalpy = 1, Entropy = 2, Volume = 3, Fractions = 4;
+}

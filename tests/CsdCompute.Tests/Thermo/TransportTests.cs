@@ -1,0 +1,32 @@
+using CsdCompute.Devices;
+using CsdCompute.Kernels.Lanes;
+using CsdCompute.Kernels.Thermo;
+using CsdCompute.Thermo;
+
+namespace CsdCompute.Tests.Thermo;
+
+public class TransportTests
+{
+    /// <summary>The estimates are checked against the package chemicals, and the cold liquids against REFPROP within the fits' stated errors.</summary>
+    [Fact]
+    public unsafe void ReproducesTheReferenceValues()
+    {
+        foreach (Dictionary<string, string> row in ReferenceTable.Read("transport-reference.csv"))
+        {
+            Component component = Component.BuiltIn.Single(known => known.Name == row["fluid"]);
+            (double temperature, double volume) = (row.Number("T_K"), 1 / row.Number("rho_mol_m3"));
+            Lane1 fraction = 1;
+            fixed (double* constants = Equation.PengRobinson.For([component]).Constants)
+            {
+                Transport<Lane1, CpuMemory<Lane1>> transport = new(1, new(&fraction, constants, null));
+                Lane1 dilute = transport.DiluteViscosity(temperature), viscosity = transport.Viscosity(dilute, volume), conductivity = transport.Conductivity(dilute, temperature, volume);
+                Close.To(row.Number("mu_lbc_Pa_s"), viscosity.Value, 1e-5);
+                Close.To(row.Number("lambda_stiel_thodos_W_mK"), conductivity.Value, 1e-5);
+                if (row["state"] != "saturated liquid" || temperature > 0.8 * component["Tc_K"]) continue;
+                transport.UseLiquidFits(temperature, ref viscosity, ref conductivity);
+                Close.To(row.Number("mu_ref_Pa_s"), viscosity.Value, 0.068);
+                Close.To(row.Number("lambda_ref_W_mK"), conductivity.Value, 0.067);
+            }
+        }
+    }
+}
