@@ -5,6 +5,7 @@ Dictionary<string, Action<Bench, string>> suites = new()
     ["screen"] = ScreeningSuite.Run,
     ["search"] = SearchSuite.Run,
     ["montecarlo"] = MonteCarloSuite.Run,
+    ["flash"] = FlashSuite.Run,
 };
 
 if (args is not ([_] or [_, "--device", _]) || !suites.TryGetValue(args[0], out Action<Bench, string>? suite))

@@ -43,7 +43,33 @@ internal readonly struct Cubic<T, TMemory>(Fluid fluid, TMemory memory)
         }
         T z = Root(a, b, root), repulsion = LaneMath.Log(z - b), attraction = Attraction(z, b), share = (z - 1 + attraction * a) / b;
         for (int i = 0; i < n; i++) logs[i] = m[2 * n + i] * share - repulsion - attraction * 2 * m[i] * sums[i];
-        return new() { Z = z, Ratio = z / b, Enthalpy = z - 1 + (slope - a) * attraction, Entropy = repulsion + slope * attraction };
+        return new() { Z = z, A = a, B = b, Attraction = attraction, Ratio = z / b, Enthalpy = z - 1 + (slope - a) * attraction, Entropy = repulsion + slope * attraction };
+    }
+
+    /// <summary>
+    /// Adds to the <paramref name="earlier"/> phases' a multiple of n ∂ln φi / ∂nj for the phase that <see cref="Fugacities"/> was last given.
+    /// The symbols are those of Michelsen and Mollerup (2007), in units in which the volume is Z.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Curvature(Departure<T> phase, T weight, int earlier, TMemory matrix)
+    {
+        int n = fluid.Components;
+        TMemory m = memory, b = m.From(2 * n), pressures = m.From(3 * n), sums = m.From(4 * n);
+        T v = phase.Z, free = 1 / (v - phase.B), inverseB = 1 / phase.B, fV = -1 / ((v + phase.B * fluid.Delta1) * (v + phase.B * fluid.Delta2));
+        T fVV = (v + v + phase.B * (fluid.Delta1 + fluid.Delta2)) * fV * fV, fB = -(phase.Attraction + v * fV) * inverseB, fBV = -(fV + fV + v * fVV) * inverseB;
+        T half = (free * free + phase.A * (fB + fB + v * fBV) * inverseB) * 0.5, stiffness = 1 / T.Min(phase.A * fVV - free * free, -1e-12);
+        for (int i = 0; i < n; i++)
+        {
+            T d = m[i] * sums[i] * 2;
+            pressures[i] = free + b[i] * (free * free + phase.A * fBV) + d * fV;
+            sums[i] = free - fB * d + half * b[i];
+            T pressure = pressures[i] * stiffness, attraction = phase.Attraction * m[i] * -2;
+            for (int j = 0; j <= i; j++)
+            {
+                T entry = weight * (1 + b[i] * sums[j] + b[j] * sums[i] + attraction * m[j] * m.Constant(fluid.Interaction(i, j)) + pressure * pressures[j]);
+                matrix[j * n + i] = matrix[i * n + j] = earlier > 0 ? matrix[i * n + j] + entry : entry;
+            }
+        }
     }
 
     /// <summary>Writes a <see cref="Phase"/>. Each pure ideal gas has no enthalpy and no entropy at 298.15 K and 101,325 Pa.</summary>
@@ -103,4 +129,7 @@ internal struct Departure<T>
     where T : struct, ILane<T>
 {
     public T Z, Ratio, Enthalpy, Entropy;
+
+    /// <summary>The terms of the equation that gave them.</summary>
+    public T A, B, Attraction;
 }

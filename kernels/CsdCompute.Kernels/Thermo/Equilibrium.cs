@@ -6,7 +6,7 @@ internal readonly struct Equilibrium<T, TMemory>(Fluid fluid, TMemory feed, TMem
     where TMemory : struct, IMemory<T, TMemory>
 {
     /// <summary>The arrays of the scratch, each with a value for every component. The equation of state has the first five.</summary>
-    private const int FeedLogs = 5, X = 6, Y = 7, XLogs = 8, YLogs = 9, Trial = 10, LogK = 11, K = 12, Work = Equilibrium.Arrays - 2;
+    private const int FeedLogs = 5, X = 6, Y = 7, XLogs = 8, YLogs = 9, Trial = 10, LogK = 11, K = 12, Work = Equilibrium.Arrays;
 
     /// <summary>Tangent-plane distances: one that may be rounding, and one that needs no closer look.</summary>
     private const double Noise = -1e-12, Clear = -1e-2;
@@ -76,11 +76,14 @@ internal readonly struct Equilibrium<T, TMemory>(Fluid fluid, TMemory feed, TMem
     {
         int n = fluid.Components;
         TMemory u = Array(Trial), w = Array(X), next = Array(XLogs), logK = Array(LogK);
-        Substitution<T, TMemory> substitution = default;
+        Substitution<T, TMemory> substitution = new(n, Array(Work));
+        TMemory weights = substitution.Weights;
         T open = T.IfLess(Clear, deepest, 1, 0);
         for (int step = 0; step < Substitution<T, TMemory>.MostSteps && T.LanesLess(0.5, open) != 0; step++)
         {
-            T total = Amounts(u, w), ratio = Eos.Fugacities(w, root, next).Ratio, distance = 0, away = 0;
+            T total = Amounts(u, w);
+            Departure<T> trial = Eos.Fugacities(w, root, next);
+            T ratio = trial.Ratio, distance = 0, away = 0;
             for (int i = 0; i < n; i++)
             {
                 next[i] = Array(FeedLogs)[i] - next[i];
@@ -88,7 +91,7 @@ internal readonly struct Equilibrium<T, TMemory>(Fluid fluid, TMemory feed, TMem
                 away += T.IfLess(0, feed[i], next[i] * next[i], 0);
             }
             distance = T.MultiplyAdd(distance, total, 1);
-            T change = substitution.Step(n, feed, u, next, distance, open, Array(Work));
+            T change = substitution.Change(feed, u, next);
 
             // A clearly negative distance is proof enough, and the feed itself is no second phase.
             T settled = T.IfLess(change, 1e-14, 1, T.IfLess(away, 1e-8, T.IfLess(T.Abs(ratio / feedRatio - 1), 1e-3, 1, 0), T.IfLess(distance, Clear, 1, 0)));
@@ -96,6 +99,12 @@ internal readonly struct Equilibrium<T, TMemory>(Fluid fluid, TMemory feed, TMem
             for (int i = 0; i < n && T.LanesLess(0.5, found) != 0; i++) logK[i] = T.IfLess(found, 0.5, logK[i], next[i] * sign);
             deepest = T.IfLess(found, 0.5, deepest, distance);
             open *= 1 - settled;
+            if (substitution.IsNewton && T.LanesLess(0.5, open) != 0)
+            {
+                Eos.Curvature(trial, 1, earlier: 0, substitution.Curvature);
+                for (int i = 0; i < n; i++) weights[i] = T.Sqrt(w[i]);
+            }
+            substitution.Step(u, next, distance, open, allowed: 1, offset: 0);
         }
         return 1 - open;
     }
@@ -124,20 +133,25 @@ internal readonly struct Equilibrium<T, TMemory>(Fluid fluid, TMemory feed, TMem
     {
         int n = fluid.Components;
         TMemory u = Array(LogK), x = Array(X), y = Array(Y), next = Array(XLogs), logs = Array(YLogs);
-        Substitution<T, TMemory> substitution = default;
+        Substitution<T, TMemory> substitution = new(n, Array(Work));
+        TMemory weights = substitution.Weights;
         amount = 0.5;
         for (int step = 0; step < Substitution<T, TMemory>.MostSteps && T.LanesLess(0.5, open) != 0; step++)
         {
             amount = RachfordRice(amount);
             T gibbs = Compose(amount);
             liquid = Eos.Fugacities(x, Cubic<T, TMemory>.Liquid, next);
+            if (substitution.IsNewton) Eos.Curvature(liquid, amount, earlier: 0, substitution.Curvature);
             vapour = Eos.Fugacities(y, Cubic<T, TMemory>.Vapour, logs);
+            if (substitution.IsNewton) Eos.Curvature(vapour, 1 - amount, earlier: 1, substitution.Curvature);
             for (int i = 0; i < n; i++)
             {
                 gibbs += amount * y[i] * (u[i] + logs[i]) + (1 - amount) * x[i] * next[i];
                 next[i] -= logs[i];
+                if (substitution.IsNewton) weights[i] = T.Sqrt(x[i] * y[i] / T.Max(feed[i], 1e-300));
             }
-            open *= T.IfLess(substitution.Step(n, feed, u, next, gibbs, open, Array(Work)), Substitution<T, TMemory>.Converged, 0, 1);
+            open *= T.IfLess(substitution.Change(feed, u, next), 1e-22, 0, 1);
+            substitution.Step(u, next, gibbs, open, allowed: T.IfLess(0, amount * (1 - amount), 1, 0), offset: 1);
         }
         return T.IfLess(T.Abs(vapour.Ratio / liquid.Ratio - 1), 1e-7, 0, 1 - open);
     }
@@ -196,6 +210,8 @@ internal readonly struct Equilibrium<T, TMemory>(Fluid fluid, TMemory feed, TMem
 
 internal static class Equilibrium
 {
-    /// <summary>The scratch that a flash needs for each component.</summary>
-    public const int Arrays = 15;
+    /// <summary>How many arrays come before the substitution's scratch.</summary>
+    public const int Arrays = 13;
+
+    public static int Scratch(int components) => (Arrays + 3 + 2 * components) * components;
 }

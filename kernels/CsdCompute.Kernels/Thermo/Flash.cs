@@ -24,7 +24,7 @@ internal struct Flash : IKernel
 
     public readonly int RowLength => Phases + 2 * (PhaseLength + TransportValues);
 
-    public readonly int Scratch => RowLength + 4 * PhaseLength + 2 + (1 + Equilibrium.Arrays) * Fluid.Components;
+    public readonly int Scratch => RowLength + 4 * PhaseLength + 2 + Fluid.Components + Equilibrium.Scratch(Fluid.Components);
 
     [MethodImpl(AggressiveOptimization)]
     public readonly void Run<T, TMemory>(TMemory memory, int item)

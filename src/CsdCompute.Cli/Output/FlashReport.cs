@@ -5,39 +5,28 @@ using Column = CsdCompute.Formats.Column<CsdCompute.Thermo.FlashedState>;
 
 namespace CsdCompute.Cli.Output;
 
-/// <summary>The file and the printed table of <c>csd flash</c>. Rows are written as they arrive.</summary>
-internal sealed class FlashReport(Component[] components, RunFolder folder, Terminal terminal, bool asJson)
+/// <summary>The file and the printed table of <c>csd flash</c>.</summary>
+internal static class FlashReport
 {
     private const int Shown = 50;
 
-    private readonly Results<FlashedState> results = new([.. Columns(components)], folder, terminal, asJson);
-    private readonly List<FlashedState> shown = [];
-    private readonly Dictionary<string, long> statuses = [];
-
-    public long Count => results.Count;
-
-    public void Add(FlashedState row)
+    public static void Write(Component[] components, List<FlashedState> rows, RunSummary run, JsonObject record, RunFolder folder, Terminal terminal, bool asJson)
     {
-        results.Add(row);
-        if (shown.Count < Shown) shown.Add(row);
-        statuses[row.Status] = statuses.GetValueOrDefault(row.Status) + 1;
-    }
-
-    public void Finish(RunSummary run, JsonObject record)
-    {
+        Results<FlashedState> results = new([.. Columns(components)], folder, terminal, asJson);
+        rows.ForEach(results.Add);
         results.Commit(record);
         if (!asJson)
         {
-            terminal.Table([">row", "eos", ">T, K", ">P, Pa", "state", ">vapour", ">h, J/mol", ">s, J/(mol K)", "status"], shown.Select((row, k) => (string[])
+            terminal.Table([">row", "eos", ">T, K", ">P, Pa", "state", ">vapour", ">h, J/mol", ">s, J/(mol K)", "status"], rows.Take(Shown).Select((row, k) => (string[])
             [
                 Invariant($"{k + 1}"), row.State.Equation.Key.ToUpperInvariant(), Cell.Of(row.Temperature, digits: 7), Cell.Of(row.State.Pressure, digits: 9), row.Kind ?? "-",
                 Cell.Of(row.VapourFraction, digits: 6), Cell.Of(row.Enthalpy, digits: 7), Cell.Of(row.Entropy, digits: 6), row.Status,
             ]));
         }
-        terminal.Note($"Flashed {Text.Count(Count, "state")} in {Text.Duration(run.Seconds)}.");
-        foreach ((string status, long count) in statuses.Where(entry => entry.Key != "ok")) terminal.Warn($"The status is \"{status}\" in {Text.Count(count, "row")}.");
+        terminal.Note($"Flashed {Text.Count(rows.Count, "state")} in {Text.Duration(run.Seconds)}.");
+        foreach ((string status, int count) in rows.CountBy(row => row.Status).Where(entry => entry.Key != "ok")) terminal.Warn($"The status is \"{status}\" in {Text.Count(count, "row")}.");
         if (!run.Complete) terminal.Warn("The run was stopped early. The rows are those of the first states.");
-        terminal.Note($"Wrote {Text.Count(Count, "row")} to {folder.Path}.");
+        terminal.Note($"Wrote {Text.Count(rows.Count, "row")} to {folder.Path}.");
     }
 
     private static IEnumerable<Column> Columns(Component[] components) =>

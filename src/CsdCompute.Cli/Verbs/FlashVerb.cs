@@ -25,9 +25,9 @@ internal sealed class FlashVerb : BatchVerb
         FluidState[] states = Noting(States, warnings => StateTable.Read(file, components, warnings));
 
         using RunFolder folder = ClaimFolder(file.Stem);
-        FlashReport report = new(components, folder, terminal, Json);
-        RunSummary run = terminal.Watch(observer => Runner.RunOnce(new ChunkQueue<FlashedState[]>(new FlashJob(components, states, report.Add), observer), device, observer, cancellation));
-        report.Finish(run, Record(run with { Evaluated = report.Count }));
+        List<FlashedState> rows = [];
+        RunSummary run = terminal.Watch(observer => Runner.RunOnce(new ChunkQueue<FlashedState[]>(new FlashJob(components, states, rows.Add), observer), device, observer, cancellation));
+        FlashReport.Write(components, rows, run, Record(run with { Evaluated = rows.Count }), folder, terminal, Json);
         return run.Complete ? ExitStatus.Done : ExitStatus.Interrupted;
 
         T Noting<T>(string path, Func<List<string>, T> read)

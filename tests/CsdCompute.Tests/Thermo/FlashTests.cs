@@ -85,6 +85,19 @@ public sealed class FlashTests : IDisposable
         Assert.Equal(states.Select(state => state.T), Flash(Table("h_J_mol", rows.Select(row => Number(row, "h_J_mol")))).Select(row => Number(row, "T_K")), (a, b) => Math.Abs(a - b) < 1e-6);
     }
 
+    /// <summary>At constant pressure the enthalpy rises with the temperature, and has no jump where a phase appears.</summary>
+    [Fact]
+    public void CrossesTheCriticalRegionSmoothly()
+    {
+        JsonElement[] rows = Flash("eos,P_Pa,T_K,z_nitrogen,z_methane,z_ethane,z_propane,z_ibutane,z_nbutane,z_ipentane,z_npentane\n" + string.Join('\n', Enumerable.Range(0, 20 * 200)
+            .Select(k => Invariant($"SRK,{66e5 + k / 200 * 5e4},{210 + k % 200 * 0.1},0.02,0.88,0.06,0.025,0.005,0.006,0.002,0.002"))));
+        foreach (double[] isobar in rows.Select(row => Number(row, "h_J_mol")).Chunk(200))
+        {
+            double[] rises = [.. isobar.Zip(isobar.Skip(1), (a, b) => b - a)];
+            Assert.All(rises.Zip(rises.Skip(1)), pair => Assert.InRange(pair.Second / pair.First, 0.5, 2));
+        }
+    }
+
     /// <summary>At its critical point, a fluid under Soave's equation has a compressibility of one third. A rounding error there counts by its cube root.</summary>
     [Fact]
     public void TakesAUsersComponent()
