@@ -45,6 +45,15 @@ public sealed class OptimumTests : IDisposable
     public void GivesTheSplittersOptimalValues(string name, double value, string of, double expected, double lastDigit) =>
         Assert.Equal(expected, Csd.Optimize(ExamplePlant.Load("splitter", (name, value)))[of], lastDigit);
 
+    [Theory]
+    [InlineData("F", 1, 1)]
+    [InlineData("F", 0.7, 0.7)]
+    [InlineData("zA", 0.6, 1)]
+    [InlineData("zA", 1, 1)]
+    [InlineData("kA", 1.5, 0.82)]
+    [InlineData("kB", 1.5, 0.82)]
+    public void GivesTheReactorsHoldups(string name, double value, double holdup) => Assert.Equal(holdup, Csd.Optimize(ExamplePlant.Load("reactor", (name, value)))["M"], 0.005);
+
     [Fact]
     public void TheLimitedSplitterHasThreeRegions()
     {

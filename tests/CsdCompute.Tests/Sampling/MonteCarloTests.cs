@@ -1,3 +1,6 @@
+using CsdCompute.Devices;
+using CsdCompute.Sampling;
+
 namespace CsdCompute.Tests.Sampling;
 
 public sealed class MonteCarloTests : IDisposable
@@ -29,6 +32,16 @@ public sealed class MonteCarloTests : IDisposable
             Assert.Equal(0, row.UnsolvedFraction);
         }
         Assert.Equal([("ok", null, true), ("ok", "P2 >= 40", true), ("infeasible", "P2 >= 40", null)], rows.Select(row => (row.Status, row.MostBroken, row.DiffersFromNext)));
+    }
+
+    [Fact]
+    public void TheEvaporatorsOptimumMeetsAPressureLimitInThreeSamplesOfTen()
+    {
+        Subject subject = Subject.Of(ExamplePlant.Load("evaporator"), ["F3; F200"], null);
+        using CpuExecutor executor = new();
+        List<int[]> activeSets = [];
+        new Experiment(new(subject.Nominal, 0, Distribution.Uniform, UsesSobol: true), subject.Optimum, subject.Loops).Run(executor, 0, 1 << 15, (sheet, _) => activeSets.AddRange(sheet.ActiveSets()), default);
+        Assert.Equal(0.30, activeSets.Average(active => active.Any(c => subject.Nominal.Plant.Constraints[c].Name is "P2 >= 40" or "P2 <= 80") ? 1.0 : 0), 0.005);
     }
 
     [Theory]
