@@ -49,7 +49,7 @@ internal static class EvaluationReport
         {
             terminal.Warn($"{Text.Quote(row.Structure)} is singular: holding these variables does not fix all the inputs, so it has no loss.");
         }
-        terminal.Note($"Wrote {Text.Count(results.Count, "row")} to {folder.Path}.");
+        results.Announce();
     }
 
     private static void Print(Diagnosis[] rows, Terminal terminal)

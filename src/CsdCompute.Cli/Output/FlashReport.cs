@@ -26,7 +26,7 @@ internal static class FlashReport
         terminal.Note($"Flashed {Text.Count(rows.Count, "state")} in {Text.Duration(run.Seconds)}.");
         foreach ((string status, int count) in rows.CountBy(row => row.Status).Where(entry => entry.Key != "ok")) terminal.Warn($"The status is \"{status}\" in {Text.Count(count, "row")}.");
         if (!run.Complete) terminal.Warn("The run was stopped early. The rows are those of the first states.");
-        terminal.Note($"Wrote {Text.Count(rows.Count, "row")} to {folder.Path}.");
+        results.Announce();
     }
 
     private static IEnumerable<Column> Columns(Component[] components) =>

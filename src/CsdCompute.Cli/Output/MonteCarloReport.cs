@@ -70,7 +70,7 @@ internal static class MonteCarloReport
         }
         terminal.Note($"Solved {Text.Count(result.Rows[0].Samples, "sample")} under {Text.Count(result.Rows.Count, "structure")} in {Text.Duration(result.Run.Seconds)}.");
         if (!result.Run.Complete) terminal.Warn("The run was stopped early. The rows cover the samples so far.");
-        terminal.Note($"Wrote {Text.Count(results.Count, "row")} to {folder.Path}.");
+        results.Announce();
     }
 
     private static string Join(IReadOnlyDictionary<string, double> values, string sign) => string.Join("; ", values.Select(entry => Invariant($"{entry.Key}{sign}{entry.Value:R}")));

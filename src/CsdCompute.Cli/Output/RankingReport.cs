@@ -65,7 +65,7 @@ internal static class RankingReport
         string singular = result.Singular > 0 ? Invariant($", {result.Singular:N0} of them singular,") : "";
         terminal.Note($"Evaluated {Text.Count(result.Run.Evaluated, result.Singular is null ? "candidate" : "subset")}{singular} in {Text.Duration(result.Run.Seconds)} ({result.Method}).");
         if (!result.Run.Complete) terminal.Warn("The search was stopped early. The rows are the best so far; see the columns proven and lower_bound.");
-        terminal.Note($"Wrote {Text.Count(results.Count, "row")} to {folder.Path}{(!asJson && results.Count > shown.Count ? Invariant($"; {shown.Count} are shown") : "")}.");
+        results.Announce(!asJson && results.Count > shown.Count ? Invariant($"; {shown.Count} are shown") : "");
     }
 
     private static void Print(LinearModel model, List<RankedStructure> rows, Terminal terminal)

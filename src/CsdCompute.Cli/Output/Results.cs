@@ -65,4 +65,7 @@ internal sealed class Results<TRow>
         json.Flush();
         terminal.Print("");
     }
+
+    /// <summary>Says where the rows went, as a verb's last message.</summary>
+    public void Announce(string remark = "") => terminal.Note($"Wrote {Text.Count(Count, "row")} to {folder.Path}{remark}.");
 }

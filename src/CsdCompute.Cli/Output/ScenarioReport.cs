@@ -39,7 +39,7 @@ internal static class ScenarioReport
         if (result.Rows[0].Value is not null) results.AddTable("edges", EdgeColumns, result.Edges);
         results.Commit(record);
         if (!asJson) Print(result, terminal);
-        terminal.Note($"Wrote {Text.Count(results.Count, "row")} to {folder.Path}.");
+        results.Announce();
     }
 
     private static void Print(ScenarioResult result, Terminal terminal)

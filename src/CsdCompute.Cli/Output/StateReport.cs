@@ -45,6 +45,6 @@ internal static class StateReport
             terminal.Note($"Degrees of freedom: {left.Count + active.Length}. Active constraints: {active.Length}. " +
                 (left.Count == 0 ? "No free input is left, so there is no variable to choose." : $"Free inputs: {Text.List(left)}."));
         }
-        terminal.Note($"Wrote {Text.Count(results.Count, "row")} to {folder.Path}.");
+        results.Announce();
     }
 }

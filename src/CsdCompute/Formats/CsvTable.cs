@@ -14,17 +14,16 @@ internal sealed partial class CsvTable
 
     private readonly Dictionary<string, int> columns;
     private readonly List<(int Line, string[] Cells)> rows;
-    private readonly string separator;
     private readonly string[] header;
 
-    /// <summary>Whether any number is written with a decimal comma, and whether any shows that it cannot be grouping thousands.</summary>
-    private readonly bool hasCommas, provesCommas;
+    /// <summary>Whether decimal commas stand between other separators, and whether any number shows that its comma cannot be grouping thousands.</summary>
+    private readonly bool amongCommas, provesCommas;
 
     private CsvTable(string[] header, Dictionary<string, int> columns, List<(int Line, string[] Cells)> rows, string separator)
     {
-        (this.header, this.columns, this.rows, this.separator) = (header, columns, rows, separator);
+        (this.header, this.columns, this.rows) = (header, columns, rows);
         IEnumerable<string> decimals = rows.SelectMany(row => row.Cells).Where(cell => cell.Contains(',')).Select(cell => cell.Replace('\u2212', '-')).Where(cell => DecimalComma().IsMatch(cell));
-        (hasCommas, provesCommas) = (decimals.Any(), decimals.Any(cell => !Grouped().IsMatch(cell)));
+        (amongCommas, provesCommas) = (separator != "," && decimals.Any(), decimals.Any(cell => !Grouped().IsMatch(cell)));
     }
 
     public int Count => rows.Count;
@@ -91,7 +90,6 @@ internal sealed partial class CsvTable
             int first = Array.FindIndex(cells, cell => cell.Contains(','));
             throw Fault(first, "in which the comma may be a decimal comma or may group thousands. Save the file with decimal points and no grouping");
         }
-        bool amongCommas = separator != "," && hasCommas;
         return [.. cells.Select((cell, row) => blanks && cell.Length == 0 ? double.NaN
             : amongCommas && cell.Contains('.') ? throw Fault(row, "with a point, while other numbers have decimal commas. Use one decimal mark and no grouping")
             : double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value

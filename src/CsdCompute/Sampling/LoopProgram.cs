@@ -75,6 +75,8 @@ internal sealed record LoopProgram(string Structure, int[] Measurements, double[
 
         List<double> constants = [.. carried.SelectMany(i => new[] { start[i], 1 / scales[i] })];
         foreach (Expr condition in conditions) constants.AddRange(condition.Value, condition.Value, 0);
+
+        // The path starts from the variables' present values, which are not the nominal ones beside a peak.
         for (int k = 0; k < controlled.Length; k++) constants[2 * carried.Length + 3 * (conditions.Length - targets.Length + k)] = controlled[k].Value;
         Tape tape = TapeWriter.Write(graph, [.. carried.Select(plant.Leaf), .. conditions], outputs, constants);
         return (program with

@@ -21,7 +21,7 @@ internal sealed record Component(string Name, IReadOnlyDictionary<string, double
     public static Component[] BuiltIn => Embedded.Value;
 
     /// <summary>Its name in column headings.</summary>
-    public string Key => KeyOf(Name);
+    public string Key { get; } = KeyOf(Name);
 
     public double this[string column] => Constants.GetValueOrDefault(column);
 

@@ -34,17 +34,7 @@ internal static class StateTable
         {
             warnings.Add($"Some rows give more than one of {Text.List(Givens)}. The first of those counts.");
         }
-        return Enumerable.Range(0, table.Count).Select(row =>
-        {
-            try
-            {
-                return State(row);
-            }
-            catch (InputException error)
-            {
-                throw new InputException(Invariant($"line {table.LineOf(row)}: {error.Message}"));
-            }
-        }).ToArray();
+        return Enumerable.Range(0, table.Count).Select(row => InputException.At(Invariant($"line {table.LineOf(row)}"), () => State(row))).ToArray();
 
         FluidState State(int row)
         {

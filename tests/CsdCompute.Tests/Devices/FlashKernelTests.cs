@@ -15,8 +15,7 @@ public class FlashKernelTests(Gpus gpus)
     [InlineData(Gpu.OpenCL)]
     public void AgreesWithTheScalarLane(string device)
     {
-        using CpuExecutor scalar = new(1), lanes = new(int.TryParse(device, out int width) ? width : 1);
-        Executor executor = width > 0 ? lanes : gpus.First(device);
+        (Executor scalar, Executor executor) = (gpus.Named("1"), gpus.Named(device));
         foreach (string given in new[] { "T_K", "h_J_mol" })
         {
             FlashJob job = new(Component.BuiltIn, StateTable.Read(new("states.csv", Encoding.UTF8.GetBytes(ReferenceTable.States(given))), Component.BuiltIn, []), _ => { });

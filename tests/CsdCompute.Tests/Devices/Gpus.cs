@@ -22,6 +22,9 @@ public sealed class Gpus : ICollectionFixture<Gpus>, IDisposable
         foreach (Executor? executor in opened.Values) executor?.Dispose();
     }
 
+    /// <summary>The first GPU of a kind, or for a number the CPU with lanes of that width.</summary>
+    internal Executor Named(string device) => int.TryParse(device, out int width) ? opened[device] = opened.GetValueOrDefault(device) ?? new CpuExecutor(width) : First(device);
+
     internal Executor First(string kind)
     {
         if (!opened.TryGetValue(kind, out Executor? executor)) opened[kind] = executor = Gpu.Find(kind) is [var gpu, ..] ? gpu.Open() : null;

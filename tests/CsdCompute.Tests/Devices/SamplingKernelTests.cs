@@ -28,8 +28,7 @@ public sealed class SamplingKernelTests(Gpus gpus) : IDisposable
     [InlineData(Gpu.OpenCL)]
     public void AgreesWithTheScalarLane(string device)
     {
-        using CpuExecutor scalar = new(1), lanes = new(int.TryParse(device, out int width) ? width : 1);
-        Executor executor = width > 0 ? lanes : gpus.First(device);
+        (Executor scalar, Executor executor) = (gpus.Named("1"), gpus.Named(device));
         Compare(Subject.Of(ExamplePlant.Load("evaporator"), ExamplePlant.EvaporatorStructures, null), Distribution.Uniform, sobol: false);
         Compare(Subject.Of(ExamplePlant.Load("splitter"), ["xB", "'D/F'"], null), Distribution.Uniform, sobol: true, samples: 40);
         Compare(Subject.Of(scratch.Plant(Functions), [], null), Distribution.Normal, sobol: false, ("d", "e", 0.5));
