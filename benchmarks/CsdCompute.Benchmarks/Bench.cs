@@ -45,18 +45,18 @@ internal sealed class Bench : IDisposable
         }
     }
 
-    /// <summary>The solves per second of baselines/scipy_montecarlo.py, or NaN without SciPy.</summary>
-    public static double SciPyRate()
+    /// <summary>The numbers that a script in baselines prints, or null without the package that it needs.</summary>
+    public static double[]? Python(string script, string package)
     {
         try
         {
             string python = Environment.GetEnvironmentVariable("PYTHON") ?? "python3";
-            return double.Parse(Median(3, () => Time([python, "benchmarks/baselines/scipy_montecarlo.py"])).Output, CultureInfo.InvariantCulture);
+            return [.. Median(3, () => Time([python, $"benchmarks/baselines/{script}"])).Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => double.Parse(line, CultureInfo.InvariantCulture))];
         }
         catch (Exception error) when (error is Win32Exception or InvalidOperationException)
         {
-            Console.Error.WriteLine("There is no python3 with SciPy, so the baseline is left out. PYTHON names another interpreter.");
-            return double.NaN;
+            Console.Error.WriteLine($"There is no python3 with {package}, so the baseline is left out. PYTHON names another interpreter.");
+            return null;
         }
     }
 

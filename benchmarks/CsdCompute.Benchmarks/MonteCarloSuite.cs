@@ -5,7 +5,7 @@ internal static class MonteCarloSuite
 {
     public static void Run(Bench bench, string device)
     {
-        double baseline = Bench.SciPyRate();
+        double baseline = Bench.Python("scipy_montecarlo.py", "SciPy")?[0] ?? double.NaN;
         Console.WriteLine($"Baseline: {baseline:0} solves/s.");
         bench.Csd("screen examples/evaporator.toml --top all", repeats: 1);
         Directory.Move(bench.Scratch("run"), bench.Scratch("pairs"));

@@ -6,6 +6,7 @@ Dictionary<string, Action<Bench, string>> suites = new()
     ["search"] = SearchSuite.Run,
     ["montecarlo"] = MonteCarloSuite.Run,
     ["flash"] = FlashSuite.Run,
+    ["sweep"] = SweepSuite.Run,
 };
 
 if (args is not ([_] or [_, "--device", _]) || !suites.TryGetValue(args[0], out Action<Bench, string>? suite))

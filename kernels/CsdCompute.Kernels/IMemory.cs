@@ -29,6 +29,12 @@ internal interface IMemory<T, TSelf>
 
     void Write(int index, double value);
 
+    /// <summary>
+    /// Scratch that lasts from one launch to the next: <paramref name="length"/> values for each item, at the start of the sheet.
+    /// Their order there depends on the device.
+    /// </summary>
+    TSelf Kept(int item, int length);
+
     /// <summary>Adds one to a bin of the executor's histogram.</summary>
     void Count(int bin);
 

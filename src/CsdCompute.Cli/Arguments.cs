@@ -15,7 +15,7 @@ internal static partial class Arguments
     public static readonly Type[] Verbs =
     [
         typeof(ScreenVerb), typeof(CombineVerb), typeof(EvaluateVerb), typeof(SimulateVerb), typeof(OptimizeVerb), typeof(LinearizeVerb),
-        typeof(ScenariosVerb), typeof(MonteCarloVerb), typeof(FlashVerb), typeof(DevicesVerb), typeof(ExampleVerb),
+        typeof(ScenariosVerb), typeof(MonteCarloVerb), typeof(FlashVerb), typeof(SweepVerb), typeof(DevicesVerb), typeof(ExampleVerb),
     ];
 
     /// <summary>The verb to run, or null if help or the version was asked for and has been printed.</summary>
@@ -62,6 +62,9 @@ internal static partial class Arguments
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
             ? value
             : throw new InputException($"--{option} needs a number, with a decimal point if any, not {Text.Quote(text)}.");
+
+    public static ulong Seed(string text) =>
+        ulong.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out ulong seed) ? seed : throw new InputException($"--seed needs a whole number from 0 up, not {Text.Quote(text)}.");
 
     /// <summary>A share, as in 0.01 or 1%.</summary>
     public static double Share(string option, string text) => text.EndsWith('%') ? Number(option, text[..^1]) / 100 : Number(option, text);

@@ -42,4 +42,32 @@ internal static class LaneMath
         T logarithm = T.MultiplyAdd(n, Ln2High, T.MultiplyAdd(s, 2, T.MultiplyAdd(s * z, sum, n * Ln2Low)));
         return T.IfLess(finite, 0, T.Sqrt(x), T.IfLess(finite, SmallestNormal, double.NegativeInfinity, logarithm));
     }
+
+    /// <summary>eˣ for |x| up to 700. It knows no special cases, and its sums run side by side, so it takes half the time.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T TameExp<T>(T x)
+        where T : struct, ILane<T>
+    {
+        T n = T.Round(x * 1.4426950408889634), r = T.MultiplyAdd(n, -Ln2Low, T.MultiplyAdd(n, -Ln2High, x)), square = r * r;
+        T even = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(square, 1 / 479001600.0, 1 / 3628800.0), square, 1 / 40320.0), square, 1 / 720.0);
+        T odd = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(square, 1 / 39916800.0, 1 / 362880.0), square, 1 / 5040.0), square, 1 / 120.0);
+        even = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(even, square, 1 / 24.0), square, 0.5), square, 1);
+        return T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(odd, square, 1 / 6.0), square, 1), r, even) * T.PowerOfTwo(n);
+    }
+
+    /// <summary>ln x for x from 10⁻³⁰⁰ to 10³⁰⁰, in the same way.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T TameLog<T>(T x)
+        where T : struct, ILane<T>
+    {
+        T n = T.Exponent(x * 1.4142135623730951), unit = T.PowerOfTwo(n), s = (x - unit) / (x + unit), z = s * s, square = z * z;
+        T even = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(square, 2 / 17.0, 2 / 13.0), square, 2 / 9.0), square, 2 / 5.0), square, 2);
+        T odd = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(square, 2 / 19.0, 2 / 15.0), square, 2 / 11.0), square, 2 / 7.0), square, 2 / 3.0);
+        return T.MultiplyAdd(T.MultiplyAdd(odd, z, even), s, n * 0.6931471805599453);
+    }
+
+    /// <summary>Within the same limits. It stays out of line, because a method with a few of these outgrows what the JIT will inline.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public static T Power<T>(T a, T exponent)
+        where T : struct, ILane<T> => TameExp(TameLog(a) * exponent);
 }

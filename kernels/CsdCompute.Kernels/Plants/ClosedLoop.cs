@@ -87,7 +87,7 @@ internal struct ClosedLoop : ITapeKernel
             T step = T.IfFinite(T.Sqrt(squared) + (sum + next[n + 1]) * 0, Continuation<T>.Diverged);
 
             // Convergence is quadratic, so the last two steps foretell the error that is left. A point on the way need not be sharp.
-            T isFirst = T.IfLess(path.Iterations, 0.5, 1, 0), before = Continuation<T>.Where(isFirst, step, path.LastStep);
+            T isFirst = T.IfLess(path.Iterations, 0.5, 1, 0), before = Where(isFirst, step, path.LastStep);
             T lost = T.IfLess(step, Continuation<T>.Diverged, T.IfLess(next[n], 0, 1, 0), 1);
             T sharp = T.IfLess(step, 1e-4, T.IfLess(step * step * step, before * before * 1e-11, 1, T.IfLess(goal, 1, 1 - isFirst, 0)), 0);
             T converged = (1 - lost) * T.IfLess(step, 1e-9, 1, sharp);
@@ -98,24 +98,24 @@ internal struct ClosedLoop : ITapeKernel
             converged += stalled;
             failed -= stalled;
 
-            slope = Continuation<T>.Where(isFirst, step / (goal - path.Reached + 1e-300), slope);
+            slope = Where(isFirst, step / (goal - path.Reached + 1e-300), slope);
             firstSlope = T.IfLess(path.Spent, 0.5, T.Min(slope, 10), firstSlope);
-            edge = Continuation<T>.Where(failed, lost, edge);
+            edge = Where(failed, lost, edge);
             path.Advance(converged, failed, step);
 
             // The branch ends where it turns back or runs off, which its slope betrays, or where the equations lose their meaning.
             T breaks = converged * T.IfLess(worst, Tolerance, 0, 1), ends = T.IfLess(slope, firstSlope * 4, edge, 1);
             T givesUp = T.IfLess(path.Spent, MostIterations, failed * path.Stuck, 1), arrives = converged * path.Arrived;
-            tally[Verdict] = Continuation<T>.Where(breaks, Outcome.BreaksConstraint,
-                Continuation<T>.Where(arrives, Outcome.Feasible, Continuation<T>.Where(ends * path.Stuck, Outcome.NoSteadyState, Outcome.Unsolved)));
+            tally[Verdict] = Where(breaks, Outcome.BreaksConstraint,
+                Where(arrives, Outcome.Feasible, Where(ends * path.Stuck, Outcome.NoSteadyState, Outcome.Unsolved)));
             done = T.Min(breaks + arrives + givesUp, 1) * tally[Busy];
 
             T returns = failed + done;
             for (int i = 0; i < n; i++)
             {
-                T found = next[i], kept = Continuation<T>.Where(done, memory.Constant(2 * i), Continuation<T>.Where(converged, found, anchor[i]));
+                T found = next[i], kept = Where(done, memory.Constant(2 * i), Where(converged, found, anchor[i]));
                 anchor[i] = kept;
-                memory[i] = Continuation<T>.Where(returns, kept, found);
+                memory[i] = Where(returns, kept, found);
             }
         }
         for (int lane = 0; lane < T.Width; lane++)

@@ -36,10 +36,6 @@ internal struct Continuation<T>
         get => T.IfLess(Reached, 1 - 1e-7, 0, 1);
     }
 
-    /// <summary>The mask operations: all conditions are 0 or 1.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public static T Where(T condition, T then, T otherwise) => T.IfLess(condition, 0.5, otherwise, then);
-
     [MethodImpl(AggressiveInlining)]
     public void Restart(T where)
     {

@@ -49,16 +49,16 @@ internal struct QuadraticProgram
                 for (int k = 0; k < n; k++) value = T.IfLess(T.Abs(ids[k] - c), 0.5, -1, value);
                 T takes = T.IfLess(entering, 0, T.IfLess(excess, value, 1, 0), T.IfLess(T.Abs(entering - c), 0.5, 1, 0));
                 if (T.LanesLess(0.5, takes) == 0) continue;
-                excess = Continuation<T>.Where(takes, value, excess);
-                chosen = Continuation<T>.Where(takes, c, chosen);
-                for (int i = 0; i < n; i++) normal[i] = Continuation<T>.Where(takes, a[c * n + i], normal[i]);
+                excess = Where(takes, value, excess);
+                chosen = Where(takes, c, chosen);
+                for (int i = 0; i < n; i++) normal[i] = Where(takes, a[c * n + i], normal[i]);
             }
             open = T.IfLess(chosen, 0, 0, solved);
             if (T.LanesLess(0.5, open) == 0) break;
 
             // Split the normal into shares of the held ones, and a rest across them.
             T length = 0, rest = 0;
-            for (int i = 0; i < n; i++) normal[i] = Continuation<T>.Where(open, normal[i], 0);
+            for (int i = 0; i < n; i++) normal[i] = Where(open, normal[i], 0);
             for (int k = 0; k < n; k++)
             {
                 for (int l = 0; l <= k; l++) gram[k * n + l] = Dot<T, TMemory>(held.From(k * n), held.From(l * n));
@@ -88,18 +88,18 @@ internal struct QuadraticProgram
                 vacant = T.IfLess(ids[k], 0, k, vacant);
             }
             T full = T.IfLess(vacant, 0, Never, T.IfLess(length * 1e-20, rest, T.Max(excess, 0) / T.Max(rest, 1e-100), Never));
-            T possible = T.IfLess(T.Min(full, partial), Never, 1, 0), step = Continuation<T>.Where(open * possible, T.Min(full, partial), 0);
+            T possible = T.IfLess(T.Min(full, partial), Never, 1, 0), step = Where(open * possible, T.Min(full, partial), 0);
             T adds = open * possible * T.IfLess(partial, full, 0, 1), drops = open * possible - adds, moves = T.IfLess(full, Never, step, 0);
             solved *= 1 - open * (1 - possible);
             enteringDual = T.IfLess(entering, 0, step, enteringDual + step);
-            entering = Continuation<T>.Where(drops, chosen, -1);
+            entering = Where(drops, chosen, -1);
             for (int k = 0; k < n; k++)
             {
                 T fills = adds * T.IfLess(T.Abs(vacant - k), 0.5, 1, 0), empties = drops * T.IfLess(T.Abs(leaving - k), 0.5, 1, 0);
                 p[k] -= moves * across[k];
-                duals[k] = Continuation<T>.Where(fills, enteringDual, (1 - empties) * T.Max(duals[k] - step * shares[k], 0));
-                ids[k] = Continuation<T>.Where(fills, chosen, Continuation<T>.Where(empties, -1, ids[k]));
-                for (int i = 0; i < n; i++) held[k * n + i] = Continuation<T>.Where(fills, normal[i], (1 - empties) * held[k * n + i]);
+                duals[k] = Where(fills, enteringDual, (1 - empties) * T.Max(duals[k] - step * shares[k], 0));
+                ids[k] = Where(fills, chosen, Where(empties, -1, ids[k]));
+                for (int i = 0; i < n; i++) held[k * n + i] = Where(fills, normal[i], (1 - empties) * held[k * n + i]);
             }
         }
 

@@ -59,7 +59,7 @@ internal struct Reoptimise : ITapeKernel
             T sum = 0;
             for (int k = 0; k <= Program.ProblemLength; k++) sum += cost[k];
             T sound = 1 - T.IfFinite(sum * 0, 1);
-            for (int k = 0; k < Program.ProblemLength && T.LanesLess(sound, 0.5) != 0; k++) problem[k] = Continuation<T>.Where(sound, problem[k], 0);
+            for (int k = 0; k < Program.ProblemLength && T.LanesLess(sound, 0.5) != 0; k++) problem[k] = Where(sound, problem[k], 0);
             T estimate = cost[0];
             for (int i = 0; i < nu; i++) gradient[i] = problem[i];
             sound *= Program.Solve<T, TMemory>(problem, memory.From(nx + nu), work);
@@ -90,20 +90,20 @@ internal struct Reoptimise : ITapeKernel
             }
 
             // A change of the active set can lengthen a step, so only one that outgrows all before it counts as divergence.
-            T step = Continuation<T>.Where(sound, T.IfFinite(T.Sqrt(squared), Continuation<T>.Diverged), Continuation<T>.Diverged);
+            T step = Where(sound, T.IfFinite(T.Sqrt(squared), Continuation<T>.Diverged), Continuation<T>.Diverged);
             T converged = T.IfLess(step, T.IfLess(goal, 1, 1e-4, 1e-6), 1, 0);
             longest = T.IfLess(path.Iterations, 2.5, T.IfLess(path.Iterations, 0.5, step, T.Max(longest, step)), longest);
             T failed = (1 - converged) * T.IfLess(path.Iterations, 14.5, T.IfLess(step, Continuation<T>.Diverged, T.IfLess(longest, step, 1, 0), 1), 1);
             for (int i = 0; i < unknowns; i++)
             {
-                anchor[i] = Continuation<T>.Where(converged, memory[i], anchor[i]);
-                memory[i] = Continuation<T>.Where(failed, anchor[i], memory[i]);
+                anchor[i] = Where(converged, memory[i], anchor[i]);
+                memory[i] = Where(failed, anchor[i], memory[i]);
             }
             path.Advance(converged, failed, step);
 
             T arrives = open * converged * path.Arrived;
-            result[0] = Continuation<T>.Where(arrives, estimate, result[0]);
-            for (int k = 0; k < nu; k++) result[1 + k] = Continuation<T>.Where(arrives, work[nu + k], result[1 + k]);
+            result[0] = Where(arrives, estimate, result[0]);
+            for (int k = 0; k < nu; k++) result[1 + k] = Where(arrives, work[nu + k], result[1 + k]);
             open *= (1 - arrives) * T.IfLess(path.Spent, MostIterations, 1 - failed * path.Stuck, 0);
         }
         for (int lane = 0; lane < T.Width; lane++)

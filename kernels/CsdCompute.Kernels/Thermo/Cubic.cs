@@ -13,16 +13,21 @@ internal readonly struct Cubic<T, TMemory>(Fluid fluid, TMemory memory)
     public void Set(T temperature, T pressure)
     {
         TMemory m = memory;
-        T inverse = 1 / (temperature * Fluid.R), scale = T.Sqrt(pressure) * inverse;
+        T inverse = 1 / (temperature * Fluid.R), scale = T.Sqrt(pressure) * inverse, rootT = T.Sqrt(temperature);
         for (int i = 0, n = fluid.Components; i < n; i++)
         {
-            T slope = memory.Constant(Fluid.At(i, Fluid.Slope)), root = T.Sqrt(temperature * (1 / memory.Constant(Fluid.At(i, Fluid.Tc))));
-            T alpha = 1 + slope * (1 - root), size = scale * memory.Constant(Fluid.At(i, Fluid.RootA));
+            T slope = memory.Constant(fluid.At(i, Fluid.Slope)), root = rootT * (1 / memory.Constant(fluid.At(i, Fluid.RootTc)));
+            T alpha = 1 + slope * (1 - root), size = scale * memory.Constant(fluid.At(i, Fluid.RootA));
             m[i] = size * T.Abs(alpha);
             m[n + i] = size * slope * root * T.IfLess(alpha, 0, 0.5, -0.5);
-            m[2 * n + i] = pressure * inverse * memory.Constant(Fluid.At(i, Fluid.B));
+            m[2 * n + i] = pressure * inverse * memory.Constant(fluid.At(i, Fluid.B));
         }
     }
+
+    /// <summary>Wilson's estimate of a component's ln K.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public T Wilson(int i, T temperature, T pressure) => LaneMath.TameLog(memory.Constant(fluid.At(i, Fluid.Pc)) / pressure)
+        + (1 - memory.Constant(fluid.At(i, Fluid.Tc)) / temperature) * (5.373 * (1 + memory.Constant(fluid.At(i, Fluid.Omega))));
 
     /// <summary>Writes the logarithms of the fugacity coefficients of composition x.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -41,9 +46,34 @@ internal readonly struct Cubic<T, TMemory>(Fluid fluid, TMemory memory)
             slope = T.MultiplyAdd(x[i] * m[n + i], sum + sum, slope);
             b = T.MultiplyAdd(x[i], m[2 * n + i], b);
         }
-        T z = Root(a, b, root), repulsion = LaneMath.Log(z - b), attraction = Attraction(z, b), share = (z - 1 + attraction * a) / b;
+        T z = Root(a, b, root), repulsion = LaneMath.TameLog(z - b), attraction = Attraction(z, b), share = (z - 1 + attraction * a) / b;
         for (int i = 0; i < n; i++) logs[i] = m[2 * n + i] * share - repulsion - attraction * 2 * m[i] * sums[i];
-        return new() { Z = z, A = a, B = b, Attraction = attraction, Ratio = z / b, Enthalpy = z - 1 + (slope - a) * attraction, Entropy = repulsion + slope * attraction };
+        return new() { Z = z, A = a, Slope = slope, B = b, Attraction = attraction, Ratio = z / b, Enthalpy = z - 1 + (slope - a) * attraction, Entropy = repulsion + slope * attraction };
+    }
+
+    /// <summary>
+    /// For the phase that <see cref="Fugacities"/> was last given, writes T ∂ln φi / ∂T and ∂ln v / ∂ln T, and returns how far cp / R lies from the ideal gas's.
+    /// It must come before <see cref="Curvature"/>, whose symbols it shares.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization)]
+    public T Thermal(TMemory x, Departure<T> phase, TMemory rates, ref T expansion)
+    {
+        int n = fluid.Components;
+        TMemory m = memory, weighted = m.From(3 * n), sums = m.From(4 * n);
+        T v = phase.Z, free = 1 / (v - phase.B), inverseB = 1 / phase.B, fV = -1 / ((v + phase.B * fluid.Delta1) * (v + phase.B * fluid.Delta2));
+        T fVV = (v + v + phase.B * (fluid.Delta1 + fluid.Delta2)) * fV * fV, fB = -(phase.Attraction + v * fV) * inverseB, fBV = -(fV + fV + v * fVV) * inverseB;
+        T rise = free + phase.Slope * fV, swelling = rise / T.Min(phase.A * fVV - free * free, -1e-12), bend = phase.Slope * -0.5;
+        T common = 1 + swelling * free, byB = swelling * (free * free + phase.A * fBV) - (phase.Slope - phase.A) * fB, byD = (phase.Attraction + swelling * fV) * 2;
+        for (int i = 0; i < n; i++) weighted[i] = x[i] * m[n + i];
+        for (int i = 0; i < n; i++)
+        {
+            T sum = 0;
+            for (int j = 0, row = fluid.Interaction(i, 0); j < n; j++) sum = T.MultiplyAdd(weighted[j], m.Constant(row + j), sum);
+            bend = T.MultiplyAdd(weighted[i], sum + sum, bend);
+            rates[i] = common + byB * m[2 * n + i] + byD * m[i] * sums[i] - phase.Attraction * 2 * (m[n + i] * sums[i] + m[i] * sum);
+        }
+        expansion = -swelling / v;
+        return bend * phase.Attraction - rise * swelling - 1;
     }
 
     /// <summary>
@@ -76,18 +106,18 @@ internal readonly struct Cubic<T, TMemory>(Fluid fluid, TMemory memory)
     [MethodImpl(AggressiveOptimization)]
     public void Describe(TMemory x, T amount, Departure<T> departure, T temperature, T pressure, TMemory phase)
     {
-        T t = temperature * 1e-3, logT = LaneMath.Log(t), enthalpy = departure.Enthalpy * temperature * Fluid.R, entropy = (departure.Entropy - LaneMath.Log(pressure * (1 / 101325.0))) * Fluid.R;
+        T t = temperature * 1e-3, logT = LaneMath.TameLog(t), enthalpy = departure.Enthalpy * temperature * Fluid.R, entropy = (departure.Entropy - LaneMath.TameLog(pressure * (1 / 101325.0))) * Fluid.R;
         for (int i = 0; i < fluid.Components; i++)
         {
             T h = 0, s = 0;
             for (int k = 6; k >= 0; k--)
             {
-                double cp = memory.Constant(Fluid.At(i, Fluid.Cp + k));
-                h = (h + cp * 1000 / (k + 1)) * t;
+                double cp = memory.Constant(fluid.At(i, Fluid.Cp + k));
+                h = (h + memory.Constant(fluid.At(i, Fluid.Integral + k))) * t;
                 s = k > 0 ? (s + cp / k) * t : s + logT * cp;
             }
-            enthalpy += x[i] * (h - memory.Constant(Fluid.At(i, Fluid.Enthalpy)));
-            entropy += x[i] * (s - memory.Constant(Fluid.At(i, Fluid.Entropy)) - LaneMath.Log(T.Max(x[i], 1e-300)) * Fluid.R);
+            enthalpy += x[i] * (h - memory.Constant(fluid.At(i, Fluid.Enthalpy)));
+            entropy += x[i] * (s - memory.Constant(fluid.At(i, Fluid.Entropy)) - LaneMath.TameLog(T.Max(x[i], 1e-300)) * Fluid.R);
             phase[Phase.Fractions + i] = amount * x[i];
         }
         phase[Phase.Amount] = amount;
@@ -97,7 +127,7 @@ internal readonly struct Cubic<T, TMemory>(Fluid fluid, TMemory memory)
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private T Attraction(T z, T b) => LaneMath.Log((z + b * fluid.Delta1) / (z + b * fluid.Delta2)) / (b * (fluid.Delta1 - fluid.Delta2));
+    private T Attraction(T z, T b) => LaneMath.TameLog((z + b * fluid.Delta1) / (z + b * fluid.Delta2)) / (b * (fluid.Delta1 - fluid.Delta2));
 
     /// <summary>Every physical root lies between B and 1 + B. From one of those ends Newton's method meets no inflection, and so cannot miss.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -105,12 +135,15 @@ internal readonly struct Cubic<T, TMemory>(Fluid fluid, TMemory memory)
     {
         double u = fluid.Delta1 + fluid.Delta2, w = fluid.Delta1 * fluid.Delta2;
         T c2 = b * (u - 1) - 1, c1 = a + b * (b * (w - u) - u), c0 = -b * (a + b * (b + 1) * w), middle = T.Max(c2 * (-1 / 3.0), b);
-        T z = T.IfLess(((middle + c2) * middle + c1) * middle + c0, 0, b + 1, b);
+        T atMiddle = ((middle + c2) * middle + c1) * middle + c0, z = T.IfLess(atMiddle, 0, b + 1, b), near = T.IfLess(atMiddle, 0, T.Max(z - a, middle), T.Min(b * 1.2, middle));
+
+        // Any start on the same side will do, if the cubic rises nearly as steeply there.
+        z = T.IfLess(T.Abs((z * 3 + c2 + c2) * z + c1) * 0.4, (near * 3 + c2 + c2) * near + c1, near, z);
         for (int iteration = 0; iteration < 60; iteration++)
         {
             T step = (((z + c2) * z + c1) * z + c0) / T.Max((z * 3 + c2 + c2) * z + c1, 1e-14);
             z -= step;
-            if (T.LanesLess(z * 1e-9, T.Abs(step)) == 0) break;
+            if (T.LanesLess(z * 1e-8, T.Abs(step)) == 0) break;
         }
 
         // The other two roots, in the forms that lose no digits when either they or this one are tiny.
@@ -121,7 +154,7 @@ internal readonly struct Cubic<T, TMemory>(Fluid fluid, TMemory memory)
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private T Gibbs(T z, T a, T b) => z - LaneMath.Log(z - b) - a * Attraction(z, b);
+    private T Gibbs(T z, T a, T b) => z - LaneMath.TameLog(z - b) - a * Attraction(z, b);
 }
 
 /// <summary>A phase's compressibility, its v / b, and how far its h / RT and s / R lie from the ideal gas's.</summary>
@@ -130,6 +163,6 @@ internal struct Departure<T>
 {
     public T Z, Ratio, Enthalpy, Entropy;
 
-    /// <summary>The terms of the equation that gave them.</summary>
-    public T A, B, Attraction;
+    /// <summary>The terms of the equation that gave them. <see cref="Slope"/> is A with T da/dT in the place of a.</summary>
+    public T A, Slope, B, Attraction;
 }

@@ -47,6 +47,32 @@ internal readonly struct Equilibrium<T, TMemory>(Fluid fluid, TMemory feed, TMem
         return converged;
     }
 
+    /// <summary>1 in the open lanes where the feed is a true liquid from which no lighter phase can form. It takes a fraction of the time of a flash.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public T IsSubcooled(T temperature, T pressure, T open)
+    {
+        Eos.Set(temperature, pressure);
+        T ratio = Eos.Fugacities(feed, Cubic<T, TMemory>.Stable, Array(FeedLogs)).Ratio, deepest = Where(open * Less(ratio, Fluid.LiquidRatio), Noise, -1);
+        Guess(temperature, pressure, Cubic<T, TMemory>.Vapour);
+        return Test(Cubic<T, TMemory>.Vapour, ratio, ref deepest) * (1 - Less(deepest, Noise));
+    }
+
+    /// <summary>1 where the feed, as a liquid, would split into two liquids.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public T SplitsAsLiquid(T temperature, T pressure)
+    {
+        // A liquid at its bubble point has a trial vapour at no distance.
+        const double Margin = -1e-5;
+        Eos.Set(temperature, pressure);
+        T ratio = Eos.Fugacities(feed, Cubic<T, TMemory>.Liquid, Array(FeedLogs)).Ratio, deepest = Margin;
+        for (int guess = Cubic<T, TMemory>.Vapour; guess >= Cubic<T, TMemory>.Liquid; guess--)
+        {
+            Guess(temperature, pressure, guess);
+            Test(Cubic<T, TMemory>.Liquid, ratio, ref deepest);
+        }
+        return Less(deepest, Margin);
+    }
+
     [MethodImpl(AggressiveInlining)]
     private static Departure<T> Choose(T first, Departure<T> a, Departure<T> b) =>
         new() { Z = T.IfLess(first, 0.5, b.Z, a.Z), Enthalpy = T.IfLess(first, 0.5, b.Enthalpy, a.Enthalpy), Entropy = T.IfLess(first, 0.5, b.Entropy, a.Entropy) };
@@ -54,15 +80,14 @@ internal readonly struct Equilibrium<T, TMemory>(Fluid fluid, TMemory feed, TMem
     [MethodImpl(AggressiveInlining)]
     private TMemory Array(int number) => scratch.From(number * fluid.Components);
 
-    /// <summary>Wilson's estimate of ln K for a trial vapour, or of −ln K for a trial liquid.</summary>
+    /// <summary>An estimate of ln K for a trial vapour, or of −ln K for a trial liquid.</summary>
     [MethodImpl(AggressiveOptimization)]
     private void Guess(T temperature, T pressure, int root)
     {
         TMemory trial = Array(Trial);
         for (int i = 0; i < fluid.Components; i++)
         {
-            T logK = LaneMath.Log(scratch.Constant(Fluid.At(i, Fluid.Pc)) / pressure)
-                + (1 - scratch.Constant(Fluid.At(i, Fluid.Tc)) / temperature) * (5.373 * (1 + scratch.Constant(Fluid.At(i, Fluid.Omega))));
+            T logK = Eos.Wilson(i, temperature, pressure);
             trial[i] = root == Cubic<T, TMemory>.Vapour ? logK : -logK;
         }
     }
@@ -113,7 +138,7 @@ internal readonly struct Equilibrium<T, TMemory>(Fluid fluid, TMemory feed, TMem
     [MethodImpl(AggressiveOptimization)]
     private T Amounts(TMemory u, TMemory w)
     {
-        for (int i = 0; i < fluid.Components; i++) w[i] = feed[i] * LaneMath.Exp(T.Max(T.Min(u[i], 200), -200));
+        for (int i = 0; i < fluid.Components; i++) w[i] = feed[i] * LaneMath.TameExp(T.Max(T.Min(u[i], 200), -200));
         return Normalise(w);
     }
 
@@ -167,7 +192,7 @@ internal readonly struct Equilibrium<T, TMemory>(Fluid fluid, TMemory feed, TMem
             T share = 1 / T.MultiplyAdd(amount, k[i], 1 - amount);
             x[i] = feed[i] * share;
             y[i] = x[i] * k[i];
-            sum = T.MultiplyAdd(feed[i], LaneMath.Log(share), sum);
+            sum = T.MultiplyAdd(feed[i], LaneMath.TameLog(share), sum);
         }
         Normalise(x);
         Normalise(y);
@@ -183,7 +208,7 @@ internal readonly struct Equilibrium<T, TMemory>(Fluid fluid, TMemory feed, TMem
         T bubble = 0, dew = 0;
         for (int i = 0; i < n; i++)
         {
-            k[i] = LaneMath.Exp(T.Max(T.Min(Array(LogK)[i], 200), -200));
+            k[i] = LaneMath.TameExp(T.Max(T.Min(Array(LogK)[i], 200), -200));
             bubble = T.MultiplyAdd(feed[i], k[i], bubble);
             dew += feed[i] / k[i];
         }

@@ -24,7 +24,10 @@ internal struct Flash : IKernel
 
     public readonly int RowLength => Phases + 2 * (PhaseLength + TransportValues);
 
-    public readonly int Scratch => RowLength + 4 * PhaseLength + 2 + Fluid.Components + Equilibrium.Scratch(Fluid.Components);
+    /// <summary>The scratch holds the row, the phases at both ends of a bracket, and then the pressure, the given value and the feed.</summary>
+    public readonly int StateAt => RowLength + 4 * PhaseLength;
+
+    public readonly int Scratch => StateAt + 2 + Fluid.Components + Equilibrium.Scratch(Fluid.Components);
 
     [MethodImpl(AggressiveOptimization)]
     public readonly void Run<T, TMemory>(TMemory memory, int item)
@@ -32,12 +35,12 @@ internal struct Flash : IKernel
         where TMemory : struct, IMemory<T, TMemory>
     {
         int n = Fluid.Components, length = RowLength;
-        TMemory ends = memory.From(length), state = ends.From(4 * PhaseLength);
+        TMemory state = memory.From(StateAt);
         for (int lane = 0; lane < T.Width; lane++)
         {
             for (int k = 0; k < n + 2; k++) state.SetLane(k, lane, memory.Constant(StatesAt + (item + lane) * (n + 2) + k));
         }
-        Search<T, TMemory>(memory, ends, state);
+        Search<T, TMemory>(memory);
         for (int side = 0; side < 2; side++) Finish<T, TMemory>(memory, side);
         for (int lane = 0; lane < T.Width; lane++)
         {
@@ -47,10 +50,11 @@ internal struct Flash : IKernel
 
     /// <summary>Brackets the temperature by the Illinois method, and bisects where that is slow. The phases at both ends of the bracket are kept.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private readonly void Search<T, TMemory>(TMemory row, TMemory ends, TMemory state)
+    public readonly void Search<T, TMemory>(TMemory row)
         where T : struct, ILane<T>
         where TMemory : struct, IMemory<T, TMemory>
     {
+        TMemory ends = row.From(RowLength), state = row.From(StateAt);
         Equilibrium<T, TMemory> equilibrium = new(Fluid, state.From(2), state.From(2 + Fluid.Components));
         Bracket<T> bracket = default;
         TMemory phases = row.From(Phases);
@@ -106,14 +110,13 @@ internal struct Flash : IKernel
 
         // An absent phase is filled with ones, to keep all that follows finite.
         for (int k = 1; k < PhaseLength; k++) phase[k] = T.IfLess(0, amount, phase[k] / T.Max(amount, 1e-300), 1);
-        Transport<T, TMemory> transport = new(Fluid.Components, phase.From(Phase.Fractions));
-        T volume = phase[Phase.Volume] - transport.Mean(Fluid.Shift), dilute = transport.DiluteViscosity(temperature);
-        T viscosity = transport.Viscosity(dilute, volume), conductivity = transport.Conductivity(dilute, temperature, volume);
-        if (side == 0) transport.UseLiquidFits(temperature, ref viscosity, ref conductivity);
+        Transport<T, TMemory> transport = new(Fluid, phase.From(Phase.Fractions));
+        T volume = phase[Phase.Volume] - transport.Mean(Fluid.Shift), viscosity = 0, conductivity = 0;
+        transport.Estimate(temperature, volume, side, ref viscosity, ref conductivity);
         values[0] = volume;
         values[1] = viscosity;
         values[2] = conductivity;
-        T liquidLike = T.IfLess(phase[Phase.Volume], transport.Mean(Fluid.B) * 2, T.IfLess(temperature, transport.Mean(Fluid.Tc), amount, 0), 0);
+        T liquidLike = transport.IsLiquid(temperature, phase[Phase.Volume]) * amount;
         if (side == 1) row[Outcome] = T.IfLess(0, liquidLike, T.IfLess(row[Outcome], 0.5, TwoLiquids, row[Outcome]), row[Outcome]);
     }
 }

@@ -2,7 +2,7 @@ namespace CsdCompute.Kernels.Thermo;
 
 /// <summary>
 /// Some components under one cubic equation of state, P = RT / (v − b) − a / ((v + δ1 b)(v + δ2 b)).
-/// The constants begin with each component's <see cref="Fields"/> values, and then 1 − kij by rows.
+/// From <see cref="Origin"/> the constants hold each component's <see cref="Fields"/> values, and then 1 − kij by rows.
 /// </summary>
 internal struct Fluid
 {
@@ -14,20 +14,29 @@ internal struct Fluid
     /// <summary>Seven coefficients of the ideal gas's cp in T / 1000 K, and its two integrals at the reference state.</summary>
     public const int Cp = 9, Enthalpy = 16, Entropy = 17;
 
-    /// <summary>Lohrenz's ξ and Vc^(1/3); then 1 if the liquid has fits, their range, five coefficients for its viscosity and three for its conductivity.</summary>
-    public const int Xi = 18, RootVc = 19, HasFits = 20, FitFrom = 21, FitTo = 22, Viscosity = 23, Conductivity = 28, Fields = 31;
+    /// <summary>Lohrenz's 1 / ξ and Vc^(1/3); then 1 if the liquid has fits, their range, five coefficients for its viscosity and three for its conductivity.</summary>
+    public const int InverseXi = 18, RootVc = 19, HasFits = 20, FitFrom = 21, FitTo = 22, Viscosity = 23, Conductivity = 28;
 
-    public int Components;
+    /// <summary>Powers that would cost more than their use: √M, √Tc and Tc^−0.94.</summary>
+    public const int RootMass = 31, RootTc = 32, DiluteTc = 33;
+
+    /// <summary>The seven coefficients of the enthalpy, from the first power on.</summary>
+    public const int Integral = 34, Fields = 41;
+
+    /// <summary>Below this v / b a cold phase is a liquid beyond doubt.</summary>
+    public const double LiquidRatio = 2;
+
+    public int Components, Origin;
     public double Delta1, Delta2;
 
     /// <summary>v / b at a pure fluid's critical point. A single phase below it is called liquid.</summary>
     public double CriticalRatio;
 
     [MethodImpl(AggressiveInlining)]
-    public static int At(int component, int field) => component * Fields + field;
+    public readonly int At(int component, int field) => Origin + component * Fields + field;
 
     [MethodImpl(AggressiveInlining)]
-    public readonly int Interaction(int i, int j) => (Fields + i) * Components + j;
+    public readonly int Interaction(int i, int j) => Origin + (Fields + i) * Components + j;
 }
 
 /// <summary>Where a phase's values stand. An equilibrium is a liquid and then a vapour, each with its values multiplied by its amount, so that two equilibria can be mixed.</summary>

@@ -1,29 +1,59 @@
 namespace CsdCompute.Kernels.Thermo;
 
 /// <summary>A phase's viscosity in Pa s and conductivity in W/(m K), from its composition, temperature and shifted molar volume.</summary>
-internal readonly struct Transport<T, TMemory>(int components, TMemory x)
+internal readonly struct Transport<T, TMemory>(Fluid fluid, TMemory x)
     where T : struct, ILane<T>
     where TMemory : struct, IMemory<T, TMemory>
 {
+    private const double Crossing = 1.5128983289, ExcessCrossing = 0.4961477219;
+
     /// <summary>The mean of a component's constant, by moles.</summary>
     [MethodImpl(AggressiveOptimization)]
     public T Mean(int field)
     {
         T sum = 0;
-        for (int i = 0; i < components; i++) sum = T.MultiplyAdd(x[i], x.Constant(Fluid.At(i, field)), sum);
+        for (int i = 0; i < fluid.Components; i++) sum = T.MultiplyAdd(x[i], x.Constant(fluid.At(i, field)), sum);
         return sum;
     }
 
-    /// <summary>The dilute gas's, by Stiel and Thodos with Herning and Zipperer's mixing.</summary>
+    /// <summary>Both properties by the methods that suit the side, which is 0 for a liquid.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Estimate(T temperature, T volume, int side, ref T viscosity, ref T conductivity)
+    {
+        T dilute = DiluteViscosity(temperature);
+        viscosity = Viscosity(dilute, volume);
+        conductivity = Conductivity(dilute, temperature, volume);
+        if (side == 0) UseLiquidFits(temperature, ref viscosity, ref conductivity);
+    }
+
+    /// <summary>The ideal gas's cp, in J/(mol K).</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public T IdealHeatCapacity(T temperature)
+    {
+        T sum = 0, t = temperature * 1e-3;
+        for (int i = 0; i < fluid.Components; i++)
+        {
+            T cp = 0;
+            for (int k = 6, at = fluid.At(i, Fluid.Cp); k >= 0; k--) cp = T.MultiplyAdd(cp, t, x.Constant(at + k));
+            sum = T.MultiplyAdd(x[i], cp, sum);
+        }
+        return sum;
+    }
+
+    /// <summary>1 where a phase of this unshifted volume is no vapour, however light it is beside the other.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public T IsLiquid(T temperature, T volume) => Less(volume, Mean(Fluid.B) * Fluid.LiquidRatio) * Less(temperature, Mean(Fluid.Tc));
+
+    /// <summary>The dilute gas's, by Stiel and Thodos with Herning and Zipperer's mixing. The branches change where they cross, not at Tr = 1.5 with a jump.</summary>
     [MethodImpl(AggressiveOptimization)]
     public T DiluteViscosity(T temperature)
     {
-        T sum = 0, weights = 0;
-        for (int i = 0; i < components; i++)
+        T power = LaneMath.Power(temperature, 0.94) * 34e-8, sum = 0, weights = 0;
+        for (int i = 0; i < fluid.Components; i++)
         {
-            T reduced = temperature * (1 / x.Constant(Fluid.At(i, Fluid.Tc))), weight = x[i] * Math.Sqrt(x.Constant(Fluid.At(i, Fluid.MolarMass)));
-            T power = Power(T.IfLess(1.5, reduced, reduced * 4.58 - 1.67, reduced), T.IfLess(1.5, reduced, 0.625, 0.94));
-            sum += weight * power * T.IfLess(1.5, reduced, 17.78e-8, 34e-8) * (1 / x.Constant(Fluid.At(i, Fluid.Xi)));
+            T reduced = temperature * (1 / x.Constant(fluid.At(i, Fluid.Tc))), weight = x[i] * x.Constant(fluid.At(i, Fluid.RootMass)), own = power * x.Constant(fluid.At(i, Fluid.DiluteTc));
+            if (T.LanesLess(Crossing, reduced) != 0) own = T.IfLess(Crossing, reduced, FiveEighths(T.Max(reduced, 1) * 4.58 - 1.67) * 17.78e-8, own);
+            sum += weight * own * x.Constant(fluid.At(i, Fluid.InverseXi));
             weights += weight;
         }
         return sum / weights;
@@ -41,20 +71,11 @@ internal readonly struct Transport<T, TMemory>(int components, TMemory x)
     [MethodImpl(AggressiveOptimization)]
     public T Conductivity(T dilute, T temperature, T volume)
     {
-        T vc = 0, tc = 0, cp = 0, mass = Mean(Fluid.MolarMass), zc = 0;
-        for (int k = 6; k >= 0; k--) cp = cp * temperature * 1e-3 + Mean(Fluid.Cp + k);
-        for (int i = 0; i < components; i++)
+        T cp = IdealHeatCapacity(temperature), mass = Mean(Fluid.MolarMass), vc = Paired(rootsOfTc: 0), tc = Paired(rootsOfTc: 1) / vc, zc = 0;
+        for (int i = 0; i < fluid.Components; i++)
         {
-            zc += x[i] * (x.Constant(Fluid.At(i, Fluid.Pc)) * x.Constant(Fluid.At(i, Fluid.Vc)) / (Fluid.R * x.Constant(Fluid.At(i, Fluid.Tc))));
-            for (int j = 0; j < components; j++)
-            {
-                double side = (x.Constant(Fluid.At(i, Fluid.RootVc)) + x.Constant(Fluid.At(j, Fluid.RootVc))) * 0.5;
-                T part = x[i] * x[j] * (side * side * side);
-                vc += part;
-                tc += part * Math.Sqrt(x.Constant(Fluid.At(i, Fluid.Tc)) * x.Constant(Fluid.At(j, Fluid.Tc)));
-            }
+            zc += x[i] * (x.Constant(fluid.At(i, Fluid.Pc)) * x.Constant(fluid.At(i, Fluid.Vc)) / (Fluid.R * x.Constant(fluid.At(i, Fluid.Tc))));
         }
-        tc /= vc;
         return ((cp - Fluid.R) * 1.32 + 1.77 * Fluid.R) * dilute * 1000 / mass + Excess(vc / volume) * Group(tc, mass, zc * tc * (Fluid.R * 1e-5) / vc) / (zc * zc * zc * zc * zc * 210);
     }
 
@@ -66,30 +87,47 @@ internal readonly struct Transport<T, TMemory>(int components, TMemory x)
     public void UseLiquidFits(T temperature, ref T viscosity, ref T conductivity)
     {
         T logarithm = 0, resistance = 1e-300, mass = 1e-300, fitted = Mean(Fluid.HasFits);
-        for (int i = 0; i < components; i++)
+        for (int i = 0; i < fluid.Components; i++)
         {
-            if (x.Constant(Fluid.At(i, Fluid.HasFits)) < 0.5) continue;
-            T t = T.Min(T.Max(temperature, x.Constant(Fluid.At(i, Fluid.FitFrom))), x.Constant(Fluid.At(i, Fluid.FitTo))) * 0.01, inverse = 1 / t, mu = 0, lambda = 0;
-            for (int k = 4; k >= 0; k--) mu = T.MultiplyAdd(mu, inverse, x.Constant(Fluid.At(i, Fluid.Viscosity + k)));
-            for (int k = 2; k >= 0; k--) lambda = T.MultiplyAdd(lambda, t, x.Constant(Fluid.At(i, Fluid.Conductivity + k)));
-            T part = x[i] * x.Constant(Fluid.At(i, Fluid.MolarMass));
+            if (x.Constant(fluid.At(i, Fluid.HasFits)) < 0.5) continue;
+            T t = T.Min(T.Max(temperature, x.Constant(fluid.At(i, Fluid.FitFrom))), x.Constant(fluid.At(i, Fluid.FitTo))) * 0.01, inverse = 1 / t, mu = 0, lambda = 0;
+            for (int k = 4; k >= 0; k--) mu = T.MultiplyAdd(mu, inverse, x.Constant(fluid.At(i, Fluid.Viscosity + k)));
+            for (int k = 2; k >= 0; k--) lambda = T.MultiplyAdd(lambda, t, x.Constant(fluid.At(i, Fluid.Conductivity + k)));
+            T part = x[i] * x.Constant(fluid.At(i, Fluid.MolarMass));
             logarithm += x[i] * mu;
             resistance += part / (lambda * lambda);
             mass += part;
         }
-        T cold = T.Min(T.Max(9 - temperature * 10 / Mean(Fluid.Tc), 0), 1), weight = fitted * cold * cold * (3 - cold - cold);
-        viscosity += weight * (LaneMath.Exp(logarithm / T.Max(fitted, 1e-300)) - viscosity);
+        T weight = fitted * Ramp(temperature / Mean(Fluid.Tc), 0.9, 0.8);
+        viscosity += weight * (LaneMath.TameExp(logarithm / T.Max(fitted, 1e-300)) - viscosity);
         conductivity += weight * (T.Sqrt(mass / resistance) - conductivity);
     }
 
+    /// <summary>Σ Σ xi xj Vc,ij, or that with √(Tci Tcj). Expanding the cube leaves single sums.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private static T Excess(T r) => T.IfLess(r, 0.5, 1.22e-2, T.IfLess(r, 2, 1.14e-2, 2.60e-3))
-        * (LaneMath.Exp(r * T.IfLess(r, 0.5, 0.535, T.IfLess(r, 2, 0.67, 1.155))) + T.IfLess(r, 0.5, -1, T.IfLess(r, 2, -1.069, 2.016)));
+    private T Paired(int rootsOfTc)
+    {
+        T zeroth = 0, first = 0, second = 0, third = 0;
+        for (int i = 0; i < fluid.Components; i++)
+        {
+            T side = x.Constant(fluid.At(i, Fluid.RootVc)), part = rootsOfTc > 0 ? x[i] * x.Constant(fluid.At(i, Fluid.RootTc)) : x[i];
+            zeroth += part;
+            first += part * side;
+            second += part * side * side;
+            third += part * side * side * side;
+        }
+        return (zeroth * third + first * second * 3) * 0.25;
+    }
+
+    /// <summary>The first two branches change where they cross. The last two never do, so their jump of 0.3 % is spread from 2 to 2.01.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private static T Excess(T r) => T.IfLess(r, ExcessCrossing, 1.22e-2, T.IfLess(r, 2, 1.14e-2, 2.60e-3))
+        * (LaneMath.TameExp(r * T.IfLess(r, ExcessCrossing, 0.535, T.IfLess(r, 2, 0.67, 1.155))) + T.IfLess(r, ExcessCrossing, -1, T.IfLess(r, 2, -1.069, 2.016 - 0.0325415930 * T.Max(201 - r * 100, 0))));
+
+    [MethodImpl(AggressiveInlining)]
+    private static T FiveEighths(T a) => T.Sqrt(a * T.Sqrt(T.Sqrt(a)));
 
     /// <summary>(Tc M³ / Pc⁴)^(−1/6).</summary>
     [MethodImpl(AggressiveInlining)]
-    private static T Group(T tc, T mass, T pc) => Power(tc * mass * mass * mass / (pc * pc * pc * pc), -1 / 6.0);
-
-    [MethodImpl(AggressiveOptimization)]
-    private static T Power(T a, T exponent) => LaneMath.Exp(LaneMath.Log(a) * exponent);
+    private static T Group(T tc, T mass, T pc) => LaneMath.Power(tc * mass * mass * mass / (pc * pc * pc * pc), -1 / 6.0);
 }

@@ -30,13 +30,11 @@ internal sealed class Results<TRow>
     {
         table.Add(row);
         Count++;
-        if (json is null) return;
-        Column<TRow>.WriteObject(json, columns, row);
-        if (json.BytesPending > 1 << 20) json.Flush();
+        if (json is not null) Print(json, columns, row);
     }
 
-    /// <summary>Adds a short table of details, as <c>name.parquet</c> and under that name in the JSON.</summary>
-    public void AddTable<T>(string name, IReadOnlyList<Column<T>> detailColumns, IReadOnlyList<T> rows)
+    /// <summary>Adds a table of details, as <c>name.parquet</c> and under that name in the JSON, for which its rows are read again.</summary>
+    public void AddTable<T>(string name, IReadOnlyList<Column<T>> detailColumns, IEnumerable<T> rows)
     {
         ParquetTable<T> file = new(folder.Create($"{name}.parquet"), detailColumns);
         foreach (T row in rows) file.Add(row);
@@ -44,7 +42,7 @@ internal sealed class Results<TRow>
         details += writer =>
         {
             writer.WriteStartArray(name);
-            foreach (T row in rows) Column<T>.WriteObject(writer, detailColumns, row);
+            foreach (T row in rows) Print(writer, detailColumns, row);
             writer.WriteEndArray();
         };
     }
@@ -68,4 +66,10 @@ internal sealed class Results<TRow>
 
     /// <summary>Says where the rows went, as a verb's last message.</summary>
     public void Announce(string remark = "") => terminal.Note($"Wrote {Text.Count(Count, "row")} to {folder.Path}{remark}.");
+
+    private static void Print<T>(Utf8JsonWriter writer, IReadOnlyList<Column<T>> its, T row)
+    {
+        Column<T>.WriteObject(writer, its, row);
+        if (writer.BytesPending > 1 << 20) writer.Flush();
+    }
 }

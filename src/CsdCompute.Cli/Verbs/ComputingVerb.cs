@@ -28,7 +28,7 @@ internal abstract class ComputingVerb : IVerb
     [Option("json", HelpText = "Print the run and its rows as JSON, and nothing else.")]
     public bool Json { get; init; }
 
-    [Option("set", MetaValue = "NAME=VALUE", HelpText = "On a plant: a parameter, a disturbance's nominal value, a variable's start, or an input to fix. Repeatable.")]
+    [Option("set", MetaValue = "NAME=VALUE", HelpText = "On a plant: a parameter, a disturbance's nominal value, a variable's start, or an input to fix. On an exchanger: any value. Repeatable.")]
     public IEnumerable<string> Set { get; init; } = [];
 
     private string Name => Arguments.NameOf(GetType());

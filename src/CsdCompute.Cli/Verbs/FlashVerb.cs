@@ -8,34 +8,23 @@ using CsdCompute.Thermo;
 namespace CsdCompute.Cli.Verbs;
 
 [Verb("flash", HelpText = "Find the phases and properties of each state in a table.")]
-internal sealed class FlashVerb : BatchVerb
+internal sealed class FlashVerb : FluidVerb
 {
     [Value(0, MetaName = "STATES", Required = true, HelpText = "A CSV file with eos, P_Pa, z_<component>, and T_K, h_J_mol or s_J_molK.")]
     public string States { get; init; } = "";
-
-    [Option("components", MetaValue = "FILE", HelpText = "A CSV file of your own components.")]
-    public string? Components { get; init; }
 
     public override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
     {
         if (Set.Any()) throw new InputException("--set changes a plant, and flash reads none.");
         DeviceChoice device = DeviceChoice.Parse(Device, ThreadCount);
         InputFile file = Read(States);
-        Component[] components = Components is null ? Component.BuiltIn : Noting(Components, warnings => Component.Read(Read(Components), Component.BuiltIn, warnings));
-        FluidState[] states = Noting(States, warnings => StateTable.Read(file, components, warnings));
+        Component[] components = LoadComponents(terminal);
+        FluidState[] states = Noting(States, terminal, warnings => StateTable.Read(file, components, warnings));
 
         using RunFolder folder = ClaimFolder(file.Stem);
         List<FlashedState> rows = [];
         RunSummary run = terminal.Watch(observer => Runner.RunOnce(new ChunkQueue<FlashedState[]>(new FlashJob(components, states, rows.Add), observer), device, observer, cancellation));
         FlashReport.Write(components, rows, run, Record(run with { Evaluated = rows.Count }), folder, terminal, Json);
         return run.Complete ? ExitStatus.Done : ExitStatus.Interrupted;
-
-        T Noting<T>(string path, Func<List<string>, T> read)
-        {
-            List<string> warnings = [];
-            T result = read(warnings);
-            Warn(path, warnings, terminal);
-            return result;
-        }
     }
 }

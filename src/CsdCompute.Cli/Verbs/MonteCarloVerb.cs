@@ -1,4 +1,3 @@
-using System.Globalization;
 using CommandLine;
 using CsdCompute.Cli.Output;
 using CsdCompute.Formats;
@@ -77,7 +76,7 @@ internal sealed class MonteCarloVerb : BatchVerb
     private MonteCarloOptions Options() => new()
     {
         Samples = Samples is null ? null : Arguments.Count("samples", Samples),
-        Seed = ulong.TryParse(Seed, NumberStyles.None, CultureInfo.InvariantCulture, out ulong seed) ? seed : throw new InputException($"--seed needs a whole number from 0 up, not {Text.Quote(Seed)}."),
+        Seed = Arguments.Seed(Seed),
         Distribution = Arguments.Choice("distribution", Spread, ("uniform", Distribution.Uniform), ("normal", Distribution.Normal), ("ball", Distribution.Ball)),
         Sobol = Arguments.Choice("sampler", Sampler, ("random", false), ("sobol", true)),
         Precision = Precision is null ? null : Arguments.Share("precision", Precision),

@@ -18,7 +18,8 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
 
     // Pages that no hit touches cost no memory.
     private long* hits = (long*)NativeMemory.Alloc(Capacity, sizeof(long));
-    private double[] sheet = [];
+    private double* sheet;
+    private int sheetRoom;
     private int[] bins = [];
     private void* scratch;
     private nuint scratchBytes;
@@ -39,6 +40,8 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
 
     public override int SheetLength => 1 << 17;
 
+    public override int Width => width;
+
     public override Findings Run<TKernel>(TKernel kernel, double[] constants, int items, double steps)
     {
         nuint bytes = (nuint)kernel.Scratch * (nuint)(width * sizeof(double));
@@ -58,11 +61,11 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
 
     public override void Reserve(int sheetLength, int binCount)
     {
-        if (sheet.Length < sheetLength) sheet = new double[sheetLength];
+        if (sheetRoom < sheetLength) sheet = (double*)NativeMemory.AlignedRealloc(sheet, (nuint)(sheetRoom = sheetLength) * sizeof(double), CacheLine);
         if (bins.Length != binCount) bins = new int[binCount];
     }
 
-    public override ReadOnlySpan<double> ReadSheet(int from, int length) => sheet.AsSpan(from, length);
+    public override ReadOnlySpan<double> ReadSheet(int from, int length) => new ReadOnlySpan<double>(sheet, sheetRoom).Slice(from, length);
 
     public override void TakeBins(Span<int> counts)
     {
@@ -74,7 +77,9 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
     {
         NativeMemory.AlignedFree(scratch);
         NativeMemory.Free(hits);
+        NativeMemory.AlignedFree(sheet);
         scratch = hits = null;
+        sheet = null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -83,10 +88,10 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
         where T : unmanaged, ILane<T>
     {
         CompiledTape? code = kernel is ITapeKernel taped ? TapeCompiler<T>.Find(taped.Work.Tape, constants, taped.Work.Samples) : null;
-        fixed (double* table = constants, values = sheet)
+        fixed (double* table = constants)
         fixed (int* counts = bins)
         {
-            CpuFindings found = new() { Hits = hits, Sheet = values, Bins = counts, Code = Unsafe.AsPointer(ref code) };
+            CpuFindings found = new() { Hits = hits, Sheet = sheet, Bins = counts, Code = Unsafe.AsPointer(ref code) };
             CpuMemory<T> memory = new((T*)scratch, table, &found);
             for (int item = 0; item < items && found.Count <= Capacity; item += T.Width) kernel.Run<T, CpuMemory<T>>(memory, item);
             return new(new ReadOnlySpan<long>(hits, (int)Math.Min(found.Count, Capacity)).ToArray(), found.Tally, found.Count > Capacity);

@@ -50,6 +50,9 @@ internal readonly unsafe struct CpuMemory<T>(T* scratch, double* constants, CpuF
     public void Write(int index, double value) => findings->Sheet[index] = value;
 
     [MethodImpl(AggressiveInlining)]
+    public CpuMemory<T> Kept(int item, int length) => new((T*)(findings->Sheet + item * length), constants, findings);
+
+    [MethodImpl(AggressiveInlining)]
     public void Count(int bin) => findings->Bins[bin]++;
 
     [MethodImpl(AggressiveInlining)]

@@ -17,7 +17,10 @@ internal abstract class Executor : IDisposable
     /// <summary>The longest sheet worth using. The CPU is quickest within its cache.</summary>
     public abstract int SheetLength { get; }
 
-    /// <summary>Runs a kernel's items from 0 up to <paramref name="items"/>, which is whole groups.</summary>
+    /// <summary>How many items run in step. It divides a group.</summary>
+    public virtual int Width => IKernel.Group;
+
+    /// <summary>Runs a kernel's items from 0 up to <paramref name="items"/>, which is a multiple of the <see cref="Width"/>.</summary>
     /// <param name="kernel">The kernel with its arguments.</param>
     /// <param name="constants">Its table, which is never changed afterwards: a GPU copies each array once.</param>
     /// <param name="items">How many to run.</param>

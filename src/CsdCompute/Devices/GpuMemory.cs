@@ -15,11 +15,7 @@ internal readonly struct GpuMemory(GpuBuffers buffers, int cursor) : IMemory<Lan
 
     /// <summary>What ILGPU compiles: one thread for each item.</summary>
     public static void Launch<TKernel>(Index1D thread, TKernel kernel, GpuBuffers buffers, int firstItem, int scratch)
-        where TKernel : unmanaged, IKernel
-    {
-        int lane = thread % IKernel.Group;
-        kernel.Run<Lane1, GpuMemory>(new(buffers, (thread - lane) * scratch + lane), firstItem + thread);
-    }
+        where TKernel : unmanaged, IKernel => kernel.Run<Lane1, GpuMemory>(new(buffers, Start(thread, scratch)), firstItem + thread);
 
     public GpuMemory From(int index) => new(buffers, cursor + index * IKernel.Group);
 
@@ -34,6 +30,8 @@ internal readonly struct GpuMemory(GpuBuffers buffers, int cursor) : IMemory<Lan
     public double Read(int index) => buffers.Sheet[index];
 
     public void Write(int index, double value) => buffers.Sheet[index] = value;
+
+    public GpuMemory Kept(int item, int length) => new(buffers with { Scratch = buffers.Sheet }, Start(item, length));
 
     public void Count(int bin) => Atomic.Add(ref buffers.Bins[bin], 1);
 
@@ -53,6 +51,8 @@ internal readonly struct GpuMemory(GpuBuffers buffers, int cursor) : IMemory<Lan
         uint before = (uint)Atomic.Add(ref buffers.Counters[1], count);
         if (before + (uint)count < before) Atomic.Add(ref buffers.Counters[2], 1);
     }
+
+    private static int Start(int thread, int length) => thread / IKernel.Group * IKernel.Group * length + thread % IKernel.Group;
 }
 
 internal struct GpuBuffers

@@ -14,34 +14,56 @@ internal sealed partial class CsvTable
 
     private readonly Dictionary<string, int> columns;
     private readonly List<(int Line, string[] Cells)> rows;
-    private readonly string[] header;
+    private readonly string[] header, units;
 
     /// <summary>Whether decimal commas stand between other separators, and whether any number shows that its comma cannot be grouping thousands.</summary>
     private readonly bool amongCommas, provesCommas;
 
-    private CsvTable(string[] header, Dictionary<string, int> columns, List<(int Line, string[] Cells)> rows, string separator)
+    private CsvTable(string[] header, string[] units, Dictionary<string, int> columns, List<(int Line, string[] Cells)> rows, string separator)
     {
-        (this.header, this.columns, this.rows) = (header, columns, rows);
+        (this.header, this.units, this.columns, this.rows) = (header, units, columns, rows);
         IEnumerable<string> decimals = rows.SelectMany(row => row.Cells).Where(cell => cell.Contains(',')).Select(cell => cell.Replace('\u2212', '-')).Where(cell => DecimalComma().IsMatch(cell));
         (amongCommas, provesCommas) = (separator != "," && decimals.Any(), decimals.Any(cell => !Grouped().IsMatch(cell)));
     }
 
     public int Count => rows.Count;
 
-    /// <summary>The header is the line, and the separator the one, that shows most of the wanted names.</summary>
-    public static CsvTable Read(InputFile file, IReadOnlyList<string> wanted, ICollection<string> warnings)
+    /// <summary>The wanted columns that it has, from left to right.</summary>
+    public IEnumerable<string> Names => columns.OrderBy(column => column.Value).Select(column => column.Key);
+
+    /// <summary>The headings of the rest.</summary>
+    public IEnumerable<string> Others => header.Where((heading, column) => heading.Length > 0 && !columns.ContainsValue(column));
+
+    /// <summary>Whether a number's comma could be either a decimal comma or one that groups thousands.</summary>
+    public static bool MayGroup(string number) => Grouped().IsMatch(number);
+
+    /// <summary>A heading may differ from a wanted name in letter case, where that is unambiguous.</summary>
+    public static CsvTable Read(InputFile file, IReadOnlyList<string> wanted, ICollection<string> warnings) => Read(
+        file,
+        heading => wanted.Contains(heading) ? heading : wanted.Where(name => name.Equals(heading, StringComparison.OrdinalIgnoreCase)).ToArray() is [var alike] ? alike : null,
+        $"any of the columns {Text.List(wanted)}",
+        warnings);
+
+    /// <summary>The header is the line, and the separator the one, that shows most of the wanted headings.</summary>
+    /// <param name="file">The table.</param>
+    /// <param name="wanted">The name for a heading, or null if it is not wanted.</param>
+    /// <param name="expected">What a header should name, for the message if none does.</param>
+    /// <param name="warnings">Hears what was guessed.</param>
+    public static CsvTable Read(InputFile file, Func<string, string?> wanted, string expected, ICollection<string> warnings)
     {
         string text = file.Decode(warnings);
         (string separator, int place, string[] header, int matches) = new[] { ";", "\t", ",", "|" }
             .SelectMany(separator => Lines(text, separator).Take(MostTitleLines).Select((line, place) => (separator, place, line.Cells, Matches: Match(line.Cells, wanted).Count)))
             .OrderByDescending(line => line.Matches).ThenByDescending(line => line.Cells.Length).FirstOrDefault();
-        if (matches == 0) throw new InputException($"no header line names any of the columns {Text.List(wanted)}.");
+        if (matches == 0) throw new InputException($"no header line names {expected}.");
 
         List<(int Line, string[] Cells)> rows = [.. Lines(text, separator).Skip(place + 1).Take(MostRows + 1)];
         Dictionary<string, int> columns = Match(header, wanted);
-        if (rows is [var units, _, ..] && !columns.Values.Any(column => StartsAsNumber().IsMatch(Cell(units.Cells, column))) && columns.Values.Any(column => Cell(units.Cells, column).Length > 0))
+        string[] units = [];
+        if (rows is [var first, _, ..] && !columns.Values.Any(column => StartsAsNumber().IsMatch(Cell(first.Cells, column))) && columns.Values.Any(column => Cell(first.Cells, column).Length > 0))
         {
-            warnings.Add(Invariant($"Line {units.Line} holds no numbers, and is taken for units."));
+            warnings.Add(Invariant($"Line {first.Line} holds no numbers, and is taken for units."));
+            units = first.Cells;
             rows.RemoveAt(0);
         }
         for (; rows is [_, .., var last] && last.Cells.Any(Summary().IsMatch); rows.RemoveAt(rows.Count - 1))
@@ -53,12 +75,19 @@ internal sealed partial class CsvTable
         {
             throw new InputException(Invariant($"line {line} has more cells than the header. If the commas are decimal commas, save the file with semicolons between the cells."));
         }
-        return new(header, columns, rows, separator);
+        return new(header, units, columns, rows, separator);
     }
 
     public int LineOf(int row) => rows[row].Line;
 
     public bool Has(string name) => columns.ContainsKey(name);
+
+    /// <summary>The unit in brackets after a wanted column's heading, or else in the line under it. It is empty if there is none.</summary>
+    public string UnitOf(string name)
+    {
+        string unit = TrailingUnit().Match(header[columns[name]]) is { Success: true } found && found.Index > 0 ? found.Value.Trim() : Cell(units, columns[name]);
+        return (unit is ['(', .., ')'] or ['[', .., ']'] ? unit[1..^1] : unit).Trim().Trim('-');
+    }
 
     /// <summary>A wanted column's cells, or null if there is no such column.</summary>
     public string[]? Texts(string name) => columns.TryGetValue(name, out int column) ? [.. rows.Select(row => column < row.Cells.Length ? row.Cells[column] : "")] : null;
@@ -100,15 +129,14 @@ internal sealed partial class CsvTable
 
     private static string Cell(string[] cells, int column) => column < cells.Length ? cells[column].Replace('\u2212', '-') : "";
 
-    /// <summary>A heading may differ in letter case, where that is unambiguous, and may end in a unit in brackets.</summary>
-    private static Dictionary<string, int> Match(string[] header, IReadOnlyList<string> wanted)
+    /// <summary>A heading may end in a unit in brackets.</summary>
+    private static Dictionary<string, int> Match(string[] header, Func<string, string?> wanted)
     {
         Dictionary<string, int> found = [];
         foreach ((int column, string cell) in header.Index())
         {
-            string heading = wanted.Contains(cell) ? cell : TrailingUnit().Replace(cell, "");
-            string[] alike = wanted.Contains(heading) ? [heading] : [.. wanted.Where(name => name.Equals(heading, StringComparison.OrdinalIgnoreCase))];
-            if (alike is [var name] && !found.TryAdd(name, column)) throw new InputException($"two columns are called {name}. Remove one.");
+            string? name = wanted(cell) == cell ? cell : wanted(TrailingUnit().Replace(cell, ""));
+            if (name is not null && !found.TryAdd(name, column)) throw new InputException($"two columns are called {name}. Remove one.");
         }
         return found;
     }

@@ -97,7 +97,7 @@ internal sealed class Toml
 
     public Toml Required(string key) => this[key] ?? throw Error($"{Key} needs the key {key}.");
 
-    private static string Canonical(string key) => key.Trim().ToLowerInvariant().Replace('-', '_');
+    public static string Canonical(string key) => key.Trim().ToLowerInvariant().Replace('-', '_');
 
     private void Read(string text)
     {

@@ -7,6 +7,9 @@ internal sealed record Component(string Name, IReadOnlyDictionary<string, double
 {
     public const int Most = 40;
 
+    /// <summary>Mole fractions that add up to 1 within this are scaled to do so exactly.</summary>
+    public const double SumTolerance = 1e-4;
+
     private static readonly string[] Positive = ["molar_mass_g_mol", "Tc_K", "Pc_Pa", "Vc_cm3_mol"], Required = [.. Positive, "omega", "cp0"];
     private static readonly string[] Fits = ["T_min_K", "T_max_K", "m0", "m1", "m2", "m3", "m4", "l0", "l1", "l2"];
     private static readonly string[] Columns = [.. Required, "cp1", "cp2", "cp3", "cp4", "cp5", "cp6", "c_srk_cm3_mol", "c_pr_cm3_mol", .. Fits];

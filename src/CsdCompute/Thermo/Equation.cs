@@ -32,8 +32,9 @@ internal sealed record Equation(string Key, double OmegaA, double OmegaB, double
         [
             Math.Sqrt(OmegaA / pc) * Fluid.R * tc, Slope.Item1 + omega * (Slope.Item2 + omega * Slope.Item3), OmegaB * Fluid.R * tc / pc, tc, pc, vc, omega, mass, component[$"c_{Key}_cm3_mol"] * 1e-6,
             .. cp, cp.Select((c, k) => 1000 * c * Math.Pow(Reference, k + 1) / (k + 1)).Sum(), cp.Select((c, k) => c * (k == 0 ? Math.Log(Reference) : Math.Pow(Reference, k) / k)).Sum(),
-            Math.Pow(tc, 1 / 6.0) / Math.Sqrt(mass) / Math.Pow(pc / 101325, 2 / 3.0), Math.Cbrt(vc),
+            Math.Pow(tc, -1 / 6.0) * Math.Sqrt(mass) * Math.Pow(pc / 101325, 2 / 3.0), Math.Cbrt(vc),
             component["T_max_K"] > 0 ? 1 : 0, component["T_min_K"], component["T_max_K"], .. Series("m", 5), .. Series("l", 3),
+            Math.Sqrt(mass), Math.Sqrt(tc), Math.Pow(tc, -0.94), .. cp.Select((c, k) => c * 1000 / (k + 1)),
         ];
 
         double[] Series(string stem, int count) => [.. Enumerable.Range(0, count).Select(k => component[Invariant($"{stem}{k}")])];

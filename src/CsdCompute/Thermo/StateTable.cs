@@ -47,7 +47,7 @@ internal static class StateTable
             double[] feed = Array.ConvertAll(fractions, column => column is null || double.IsNaN(column[row]) ? 0 : column[row]);
             if (Array.FindIndex(feed, fraction => fraction < 0) is var negative and >= 0) throw new InputException($"the fraction of {components[negative].Name} is negative.");
             double sum = feed.Sum();
-            if (Math.Abs(sum - 1) > 1e-4) throw new InputException(Invariant($"the mole fractions add up to {sum:G8}, not to 1."));
+            if (Math.Abs(sum - 1) > Component.SumTolerance) throw new InputException(Invariant($"the mole fractions add up to {sum:G8}, not to 1."));
             return new(Equation.Named(equations[row]), pressure, given, value, Array.ConvertAll(feed, fraction => fraction / sum)) { Labels = Array.ConvertAll(labels, column => column?[row]) };
         }
     });

@@ -18,7 +18,7 @@ public class TransportTests
             Lane1 fraction = 1;
             fixed (double* constants = Equation.PengRobinson.For([component]).Constants)
             {
-                Transport<Lane1, CpuMemory<Lane1>> transport = new(1, new(&fraction, constants, null));
+                Transport<Lane1, CpuMemory<Lane1>> transport = new(new() { Components = 1 }, new(&fraction, constants, null));
                 Lane1 dilute = transport.DiluteViscosity(temperature), viscosity = transport.Viscosity(dilute, volume), conductivity = transport.Conductivity(dilute, temperature, volume);
                 Close.To(row.Number("mu_lbc_Pa_s"), viscosity.Value, 1e-5);
                 Close.To(row.Number("lambda_stiel_thodos_W_mK"), conductivity.Value, 1e-5);

@@ -1,0 +1,60 @@
+using CommandLine;
+using CsdCompute.Cli.Output;
+using CsdCompute.Devices;
+using CsdCompute.Exchangers;
+using CsdCompute.Formats;
+using CsdCompute.Runs;
+
+namespace CsdCompute.Cli.Verbs;
+
+[Verb("sweep", HelpText = "Rate a heat exchanger, cell by cell, at many operating points.")]
+internal sealed class SweepVerb : FluidVerb
+{
+    [Value(0, MetaName = "EXCHANGER", Required = true, HelpText = "A TOML file of the streams, the geometry or UA, and what to sweep.")]
+    public string Exchanger { get; init; } = "";
+
+    [Option("samples", MetaValue = "N", HelpText = "Take a Latin hypercube of this many points over the file's ranges, in place of their grid.")]
+    public string? Samples { get; init; }
+
+    [Option("seed", Default = "0", MetaValue = "N", HelpText = "The hypercube's seed.")]
+    public string Seed { get; init; } = "";
+
+    [Option("points", MetaValue = "FILE", HelpText = "Take the points from a CSV file with columns such as \"gas.flow [kg/s]\".")]
+    public string? Points { get; init; }
+
+    [Option("nominal", HelpText = "Rate the file's own point alone.")]
+    public bool Nominal { get; init; }
+
+    [Option("rank", MetaValue = "COLUMN", HelpText = "Order the rows by this column, largest first.")]
+    public string? Rank { get; init; }
+
+    [Option("ascending", HelpText = "With --rank, put the smallest first.")]
+    public bool Ascending { get; init; }
+
+    [Option("profiles", HelpText = "Write each stream at each cell boundary too, to profiles.parquet.")]
+    public bool Profiles { get; init; }
+
+    public override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
+    {
+        DeviceChoice device = DeviceChoice.Parse(Device, ThreadCount);
+        if (Ascending && Rank is null) throw new InputException("--ascending needs a column to --rank by.");
+        InputFile file = Read(Exchanger);
+        SweepOptions options = new()
+        {
+            Set = [.. Set.Select(text => Arguments.Assignment("set", text, "STREAM.KEY=VALUE"))],
+            Points = Points is null ? null : Read(Points),
+            Samples = Samples is null ? null : Arguments.Count("samples", Samples),
+            Seed = Arguments.Seed(Seed),
+            Nominal = Nominal,
+            Profiles = Profiles,
+        };
+        Plan plan = Plan.Read(file, LoadComponents(terminal), options, (path, warnings) => Warn(path, warnings, terminal));
+        SweepReport report = new(plan, Rank, Ascending);
+
+        using RunFolder folder = ClaimFolder(plan.Exchanger.Name);
+        using RowLog rows = new(folder.Path, new SweepJob(plan, _ => { }).RowLength);
+        RunSummary run = terminal.Watch(observer => Runner.RunOnce(new ChunkQueue<double[]>(new SweepJob(plan, rows.Append), observer), device, observer, cancellation));
+        report.Write(rows, run, Record(run with { Evaluated = rows.Count }), folder, terminal, Json);
+        return run.Complete ? ExitStatus.Done : ExitStatus.Interrupted;
+    }
+}

@@ -1,0 +1,58 @@
+using CsdCompute.Formats;
+
+namespace CsdCompute.Exchangers;
+
+/// <summary>A number that a stream may have in an exchanger's file, with its limits in SI units. docs/exchanger.md describes them.</summary>
+/// <param name="Name">As it is typed.</param>
+/// <param name="Place">Where it stands among the stream's values.</param>
+/// <param name="Least">The smallest allowed.</param>
+/// <param name="Most">The largest allowed.</param>
+/// <param name="Dimensions">One, or two if it may count by the mole or by mass.</param>
+internal sealed record Key(string Name, int Place, double Least, double Most, params Dimension[] Dimensions)
+{
+    public static readonly Key Flow = new("flow", 0, 1e-9, 1e9, Dimension.MolarFlow, Dimension.MassFlow);
+    public static readonly Key Temperature = new("temperature", 1, 1, 1e4, Dimension.Temperature);
+    public static readonly Key VapourFraction = new("vapour_fraction", 2, 0, 1, Dimension.Share);
+    public static readonly Key Pressure = new("pressure", 3, 100, 1e8, Dimension.Pressure);
+    public static readonly Key PressureDrop = new("pressure_drop", 4, 0, 1e8, Dimension.PressureDrop) { Default = 0 };
+    public static readonly Key HeatCapacity = new("cp", 5, 1e-6, 1e15, Dimension.MolarHeatCapacity, Dimension.MassHeatCapacity);
+    public static readonly Key Density = new("density", 6, 1e-3, 1e5, Dimension.Density);
+    public static readonly Key Viscosity = new("viscosity", 7, 1e-7, 1e3, Dimension.Viscosity);
+    public static readonly Key Conductivity = new("conductivity", 8, 1e-4, 1e3, Dimension.Conductivity);
+    public static readonly Key Conductance = new("ua", 9, 0, 1e15, Dimension.Conductance);
+    public static readonly Key HeatFactor = new("heat_transfer_factor", 10, 1e-6, 1e6, Dimension.Number) { Default = 1 };
+    public static readonly Key FrictionFactor = new("pressure_drop_factor", 11, 0, 1e6, Dimension.Number) { Default = 1 };
+    public static readonly Key Diameter = Length("diameter", 12), PathLength = Length("length", 13), Wall = Length("wall", 14);
+    public static readonly Key Count = new("count", 15, 1, 1e6, Dimension.Number) { IsWhole = true };
+
+    /// <summary>A round figure for aluminium alloys in the cold.</summary>
+    public static readonly Key WallConductivity = new("wall_conductivity", 16, 1e-3, 1e9, Dimension.Conductivity) { Default = 100 };
+    public static readonly Key Height = Length("height", 17), Mandrel = Length("mandrel", 18), Spacer = Length("spacer", 19);
+    public static readonly Key Layers = new("layers", 20, 1, 1e4, Dimension.Number) { IsWhole = true };
+
+    /// <summary>Unless they are given, these follow from the rest.</summary>
+    public static readonly Key Pitch = Length("pitch", 21) with { Default = double.NaN }, FilmLength = Length("film_length", 22) with { Default = double.NaN };
+
+    /// <summary>It belongs to the whole exchanger, and is kept with the shell's values.</summary>
+    public static readonly Key Cells = new("cells", 23, 2, 10_000, Dimension.Number) { IsWhole = true, Default = 50 };
+
+    /// <summary>The place of the first mole fraction.</summary>
+    public const int Fractions = 24;
+
+    public static readonly Key[] OfTube = [Diameter, Wall, PathLength, Count, WallConductivity, HeatFactor, FrictionFactor];
+    public static readonly Key[] OfBundle = [Diameter, Height, Mandrel, Layers, Spacer, Pitch, FilmLength, HeatFactor, FrictionFactor];
+    public static readonly Key[] OfMedium = [Density, Viscosity, Conductivity];
+
+    /// <summary>Null if it must be given.</summary>
+    public double? Default { get; init; }
+
+    public bool IsWhole { get; init; }
+
+    public static Key Fraction(string component, int number) => new(component, Fractions + number, 0, 1, Dimension.Share) { Default = 0 };
+
+    public double Checked(double value, Dimension dimension) => value >= Least && value <= Most && (!IsWhole || double.IsInteger(value))
+        ? value
+        : throw new InputException(Invariant($"{Name} is {value:G10}{(dimension.Unit == "" ? "" : " ")}{dimension.Unit}, but must be {(IsWhole ? "a whole number " : "")}from {Least:G6} to {Most:G6}."));
+
+    private static Key Length(string name, int place) => new(name, place, 1e-6, 1e4, Dimension.Length);
+}

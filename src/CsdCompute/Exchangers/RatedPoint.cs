@@ -1,0 +1,70 @@
+using CsdCompute.Kernels.Exchangers;
+
+namespace CsdCompute.Exchangers;
+
+/// <summary>A point with the kernel's row for it. What is absent or unknown is null.</summary>
+internal sealed class RatedPoint(Plan plan, long number, ReadOnlyMemory<double> row)
+{
+    /// <summary>In the order of <see cref="Validity"/>, from its second.</summary>
+    private static readonly string[] Limits =
+    [
+        "Dittus-Boelter Pr", "coil friction Re", "Boyko-Kruzhilin Re", "Silver condensing range", "boiling in a tube",
+        "tube bank Re", "tube bank Pr", "bank friction Re", "falling film Re", "McNaught Xtt", "condensing in the shell",
+    ];
+
+    public long Number => number;
+
+    public long? Rank { get; init; }
+
+    public bool IsSolved => row.Span[Row.Status] == Kernels.Exchangers.Status.Solved;
+
+    public string Status => IsSolved ? "ok" : (int)row.Span[Row.Status] switch
+    {
+        SweepJob.Impossible => "impossible",
+        Kernels.Exchangers.Status.FlashFailed => "flash failed",
+        Kernels.Exchangers.Status.OutOfRange => "temperature out of range",
+        Kernels.Exchangers.Status.NoPressure => "pressure exhausted",
+        Kernels.Exchangers.Status.ValveReversed => "no pressure for the valve",
+        Kernels.Exchangers.Status.NoSaturation => "inlet cannot be saturated",
+        _ => "unsolved",
+    };
+
+    public string? Reason => row.Span[Row.Status] == SweepJob.Impossible ? plan.FaultOf(number) : null;
+
+    public double? Duty => this[Row.Duty];
+
+    public double? DutyError => this[Row.DutyError];
+
+    public double? Approach => this[Row.Approach];
+
+    public bool IsOutOfRange => Enumerable.Range(0, plan.Exchanger.Streams.Length).Any(stream => Of(stream, Row.Flags) > 1 << Validity.TwoLiquids);
+
+    public int Cells => plan.CellsOf(number);
+
+    public string? ApproachTube => this[Row.ApproachTube] is double tube ? plan.Exchanger.Streams[(int)tube].Name : null;
+
+    /// <summary>The streams whose liquid would split in two.</summary>
+    public string? TwoLiquids => Flagged(1 << Validity.TwoLiquids, (name, _) => name);
+
+    /// <summary>The correlations that were used outside their ranges, by stream.</summary>
+    public string? OutOfRange => Flagged(~(1 << Validity.TwoLiquids), (name, bits) => $"{name}: {string.Join(", ", Limits.Where((_, k) => (bits >> (k + 1) & 1) != 0))}");
+
+    /// <summary>A value by its place in the <see cref="Row"/>.</summary>
+    public double? this[int field] => IsSolved && row.Span[field] is not Row.None and var value ? value : null;
+
+    public double? Of(int stream, int field) => this[Row.StreamAt(stream) + field];
+
+    public double? At(int stream, int node, int field) => this[Row.NodeAt(plan.Bundle.LayoutFor(Cells), stream, node) + field];
+
+    public double Swept(int axis) => plan.Points.Value(number, axis);
+
+    private string? Flagged(int mask, Func<string, int, string> describe)
+    {
+        string? text = null;
+        for (int stream = 0; stream < plan.Exchanger.Streams.Length; stream++)
+        {
+            if (((int)(Of(stream, Row.Flags) ?? 0) & mask) is not 0 and var bits) text += (text is null ? "" : "; ") + describe(plan.Exchanger.Streams[stream].Name, bits);
+        }
+        return text;
+    }
+}

@@ -1,0 +1,82 @@
+using CsdCompute.Devices;
+using CsdCompute.Kernels;
+using CsdCompute.Kernels.Exchangers;
+using CsdCompute.Runs;
+
+namespace CsdCompute.Exchangers;
+
+/// <summary>Rates a plan's points, and shows their <see cref="Row"/>s in order.</summary>
+internal sealed class SweepJob(Plan plan, Action<double[]> keep) : IJob<double[]>
+{
+    /// <summary>The status of a point that never reached the kernel.</summary>
+    public const int Impossible = -1;
+
+    /// <summary>A point's last digits depend on its neighbours in the lanes, so lanes are filled from one chunk.</summary>
+    private const int ChunkPoints = IKernel.Group;
+
+    /// <summary>The steps of one launch. A GPU's watchdog allows about twice as many.</summary>
+    public double Budget { get; init; } = 1e6;
+
+    public int RowLength { get; } = Row.Length(plan.Bundle.LayoutFor(plan.MostCells), plan.Profiles ? 1 : 0);
+
+    public long Chunks => (plan.Points.Count + ChunkPoints - 1) / ChunkPoints;
+
+    public string Unit => "point";
+
+    public double ThreadSeconds => plan.Points.Count * (plan.MostCells + Layout.Knots) * plan.Exchanger.Streams.Sum(pass => pass.IsIdeal ? 5e-8 : 3e-6);
+
+    public double LargestShare => (1 << 20) / RowLength;
+
+    public double WorkBefore(long chunk) => Math.Min(plan.Points.Count, chunk * ChunkPoints);
+
+    /// <summary>The known answer is the CPU's, for the first points on a few cells.</summary>
+    public bool PassesCheck(Executor executor)
+    {
+        using CpuExecutor cpu = new();
+        return Trial(cpu).Chunk(RowLength).Zip(Trial(executor).Chunk(RowLength)).All(pair => pair.First[Row.Status] != Status.Solved
+            || (pair.Second[Row.Status] == Status.Solved && Math.Abs(pair.First[Row.Duty] - pair.Second[Row.Duty]) <= 1e-5 * Math.Abs(pair.First[Row.Duty]) + 1e-3));
+    }
+
+    public void Compile(Executor executor) => Trial(executor);
+
+    public double[] Compute(Executor executor, long first, long count, CancellationToken cancellation) =>
+        Rate(executor, (long)WorkBefore(first), (int)(WorkBefore(first + count) - WorkBefore(first)), int.MaxValue, cancellation);
+
+    public void Merge(double[] part) => keep(part);
+
+    private double[] Trial(Executor executor) => Rate(executor, 0, (int)Math.Min(plan.Points.Count, 4), mostCells: 10, default);
+
+    private double[] Rate(Executor executor, long first, int count, int mostCells, CancellationToken cancellation)
+    {
+        int length = plan.Bundle.InputLength;
+        double[] rows = new double[count * RowLength], inputs = new double[count * length], values = new double[plan.Exchanger.Values.Length];
+        int[] cells = [.. Enumerable.Range(0, count).Select(k => plan.Prepare(first + k, values, inputs.AsSpan(k * length, length)) is null ? Math.Min(plan.Exchanger.CellsOf(values), mostCells) : 0)];
+        for (int k = 0; k < count; k++) rows[k * RowLength + Row.Status] = Impossible;
+        foreach (IGrouping<int, int> group in Enumerable.Range(0, count).Where(k => cells[k] > 0).GroupBy(k => cells[k]))
+        {
+            Rating kernel = new() { Layout = plan.Bundle.LayoutFor(group.Key), InputsAt = plan.Bundle.Constants.Length, Profiles = plan.Profiles ? 1 : 0, Budget = Budget };
+            IEnumerable<int> items = group.GroupBy(k => k / ChunkPoints).SelectMany(chunk => chunk.Concat(Enumerable.Repeat(chunk.Last(), -chunk.Count() & (executor.Width - 1))));
+            foreach (int[] batch in items.Chunk(Math.Max(1, executor.SheetLength / (kernel.Layout.Length + kernel.RowLength) / executor.Width) * executor.Width))
+            {
+                double[] constants = new double[kernel.InputsAt + batch.Length * length];
+                plan.Bundle.Constants.CopyTo(constants, 0);
+                foreach ((int item, int k) in batch.Index()) Array.Copy(inputs, k * length, constants, kernel.InputsAt + item * length, length);
+                ReadOnlySpan<double> sheet = Launch(executor, kernel, constants, batch.Length, cancellation);
+                foreach ((int item, int k) in batch.Index()) sheet.Slice(item * kernel.RowLength, kernel.RowLength).CopyTo(rows.AsSpan(k * RowLength));
+            }
+        }
+        return rows;
+    }
+
+    private static ReadOnlySpan<double> Launch(Executor executor, Rating kernel, double[] constants, int items, CancellationToken cancellation)
+    {
+        (kernel.RowsAt, kernel.Starts) = (items * kernel.Layout.Length, 1);
+        executor.Reserve(kernel.RowsAt + items * kernel.RowLength, binCount: 1);
+        for (long open = items; open > 0; kernel.Starts = 0)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            open = executor.Run(kernel, constants, items, kernel.LongestLaunch).Tally;
+        }
+        return executor.ReadSheet(kernel.RowsAt, items * kernel.RowLength);
+    }
+}
