@@ -15,8 +15,8 @@ internal readonly struct Balance<T, TMemory>(Point<T, TMemory> point, TMemory sc
     /// Returns how far that drove any cell from the trapezoidal rule, from 0 to 1.
     /// </summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public static T Solve(Point<T, TMemory> point, TMemory scratch, int stride, double easing, T mostAtValve) =>
-        new Balance<T, TMemory>(point, scratch, point.State[Progress.HoldUp], easing).Sweep(stride, mostAtValve);
+    public static T Solve(Point<T, TMemory> point, TMemory scratch, int stride, double easing, T holdUp, T mostAtValve) =>
+        new Balance<T, TMemory>(point, scratch, holdUp, easing).Sweep(stride, mostAtValve);
 
     [MethodImpl(AggressiveOptimization)]
     private T Sweep(int stride, T mostAtValve)
@@ -71,7 +71,9 @@ internal readonly struct Balance<T, TMemory>(Point<T, TMemory> point, TMemory sc
         // The nudge gives a cell in which nothing happens the NTU of its slopes.
         T nudge = T.IfLess(change, 0, -1e-7, 1e-7), nudged = half + nudge * slope, ratio = T.Min(T.Abs(nudged * conductance / ((change + nudge) * flow)), 1e30);
         T square = ratio * ratio, eighth = 1 / (1 + square * square * square * square), weight = T.Sqrt(T.Sqrt(T.Sqrt(eighth)));
-        T byEnthalpy = nudged * weight * (1 - eighth) * 0.9999 / (change + nudge), byInlet = eighth * weight * 0.5;
+
+        // Across a kink the true derivative by the outlet can be negative. Held at zero, it keeps the step monotone.
+        T byInlet = eighth * weight * 0.5, byEnthalpy = Clamp(nudged * weight * (1 - eighth) * 0.9999 / (change + nudge), 0, outlet[Node.Slope] * (1 - byInlet));
         return new()
         {
             Value = T.MultiplyAdd(half, weight, outlet[Node.Temperature] + byPressure),

@@ -122,7 +122,7 @@ internal static class Node
 /// <summary>How far a point has come. Stage, cursor and pass are the same in all lanes.</summary>
 internal static class Progress
 {
-    public const int Stage = 0, Cursor = 1, Pass = 2, Status = 3, Reach = 4, LastSize = 5, Unrest = 6, Coldest = 7, Hottest = 8, HoldUp = 9, Stride = 10, Reopened = 11, LastMove = 12, Length = 13;
+    public const int Stage = 0, Cursor = 1, Pass = 2, Status = 3, Reach = 4, LastSize = 5, Unrest = 6, Coldest = 7, Hottest = 8, HoldUp = 9, Stride = 10, Reopened = 11, LastMove = 12, Settled = 13, Length = 14;
 }
 
 internal static class Status

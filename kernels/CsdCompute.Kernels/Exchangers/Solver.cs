@@ -102,7 +102,7 @@ internal readonly struct Solver<T, TMemory>(Point<T, TMemory> point, TMemory scr
             Curve<T, TMemory> curve = new(point, stream);
             for (int k = 0; k <= point.Layout.Cells; k = Next(k)) curve.Look(point.At(stream, k));
         }
-        return Less(Rough, Step()) * point.IsAlive;
+        return Less(Rough, Step(point.IsAlive)) * point.IsAlive;
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -134,29 +134,29 @@ internal readonly struct Solver<T, TMemory>(Point<T, TMemory> point, TMemory scr
     }
 
     /// <summary>
-    /// One step of Newton's method on the flashes. Returns 1 where more are needed.
+    /// One step of Newton's method on the flashes. Returns 1 where more are needed; the other lanes then rest.
     /// The step knows nothing of the pressure, so a few more follow on the nodes' slopes alone, each with the pressures that the last one brought about.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
     public T Refine()
     {
-        T size = Step(), whole = point.IsAlive * Less(point.State[Progress.LastSize], point.State[Progress.Reach]), shift = Settle();
-        for (int round = 0; round < Rounds && Any(Less(Tolerance * 0.01, shift)); round++)
+        TMemory state = point.State;
+        T open = point.IsAlive * (1 - state[Progress.Settled]), size = Step(open) * open, whole = open * Less(state[Progress.LastSize], state[Progress.Reach]), shift = Settle();
+        for (int round = 0; round < Rounds && Any(Less(Tolerance * 0.01, shift) * whole); round++)
         {
-            T further = Direct();
-            Apply(whole * T.Min(point.State[Progress.Reach] * 0.3 / further, 1), Node.Step);
+            T further = Direct() * open;
+            Apply(whole * T.Min(state[Progress.Reach] * 0.3 / T.Max(further, 1e-300), 1), Node.Step);
             size = T.Max(size, further);
             shift = Settle();
             if (!Any(Less(size * 0.02, further))) break;
         }
 
         // What is left is about this move, shrunk as it has shrunk since the last.
-        TMemory state = point.State;
-        T move = T.Max(size, shift), left = T.Max(move * Clamp(move * 2 / state[Progress.LastMove], 0.01, 1), point.Slack * 0.01);
+        T move = T.Max(T.Max(size, shift), 1e-300), left = T.Max(move * Clamp(move * 2 / state[Progress.LastMove], 0.01, 1), point.Slack * 0.01);
         state[Progress.LastMove] = move;
-        T imbalance = -point.Heat(Tubes, point.Layout.Cells);
-        for (int tube = 0; tube < Tubes; tube++) imbalance += point.Heat(tube, point.Layout.Cells);
-        return T.Max(Less(Tolerance, left), Less(point.Turnover() * Closure, T.Abs(imbalance))) * point.IsAlive;
+        open *= T.Max(Less(Tolerance, left), 1 - IsClosed()) * point.IsAlive;
+        state[Progress.Settled] = 1 - open;
+        return open;
     }
 
     /// <summary>Tests a node's stability, and notes where that changed it.</summary>
@@ -175,8 +175,17 @@ internal readonly struct Solver<T, TMemory>(Point<T, TMemory> point, TMemory scr
         state[Progress.Reopened] += state[Progress.Unrest];
         point.Fail(Less(MostReopenings, state[Progress.Reopened]), Status.FlashFailed);
         T open = state[Progress.Unrest] * point.IsAlive;
+        state[Progress.Settled] = 1 - open;
         if (Any(open)) Restart();
         return open;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private T IsClosed()
+    {
+        T imbalance = -point.Heat(Tubes, point.Layout.Cells);
+        for (int tube = 0; tube < Tubes; tube++) imbalance += point.Heat(tube, point.Layout.Cells);
+        return Less(T.Abs(imbalance), point.Turnover() * Closure);
     }
 
     /// <summary>The pressure is kept from falling to nothing, and <see cref="Summary{T, TMemory}"/> refuses a point where it tries.</summary>
@@ -216,16 +225,23 @@ internal readonly struct Solver<T, TMemory>(Point<T, TMemory> point, TMemory scr
         for (int attempt = 0; attempt < 12 && Any(wild); attempt++)
         {
             if (attempt > 0) state[Progress.HoldUp] = Where(wild, T.Max(state[Progress.HoldUp] * 8, 1e-6), state[Progress.HoldUp]);
-            Balance<T, TMemory>.Solve(point, scratch, Stride, easing: 1, mostAtValve: point.Knowns(Tubes)[Known.Span] * FirstReach);
-            size = 1e-300;
-            for (int stream = 0; stream <= Tubes; stream++)
-            {
-                T scale = 1 / point.Knowns(stream)[Known.Span];
-                for (int k = 0; k <= point.Layout.Cells; k = Next(k)) size = T.Max(size, T.IfFinite(T.Abs(point.At(stream, k)[Node.Step] * scale), 1e100));
-            }
+            Balance<T, TMemory>.Solve(point, scratch, Stride, easing: 1, state[Progress.HoldUp], mostAtValve: point.Knowns(Tubes)[Known.Span] * FirstReach);
+            size = Measure();
             wild = Less(1, size) * point.IsAlive;
         }
         point.Fail(Less(1e99, size), Status.Unsolved);
+        return size;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private T Measure()
+    {
+        T size = 1e-300;
+        for (int stream = 0; stream <= Tubes; stream++)
+        {
+            T scale = 1 / point.Knowns(stream)[Known.Span];
+            for (int k = 0; k <= point.Layout.Cells; k = Next(k)) size = T.Max(size, T.IfFinite(T.Abs(point.At(stream, k)[Node.Step] * scale), 1e100));
+        }
         return size;
     }
 
@@ -261,7 +277,7 @@ internal readonly struct Solver<T, TMemory>(Point<T, TMemory> point, TMemory scr
 
     /// <summary>Takes Newton's step as far as the reach allows, and returns its full size. The reach shrinks while steps swing back and forth.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private T Step()
+    private T Step(T active)
     {
         TMemory state = point.State;
         T size = Direct(), agreement = 0;
@@ -272,9 +288,9 @@ internal readonly struct Solver<T, TMemory>(Point<T, TMemory> point, TMemory scr
             agreement += T.IfFinite(sum * scale * scale, 0);
         }
         T taken = state[Progress.LastSize], swings = Less(agreement, 0) * Less(taken * 0.7, size) * Less(Tolerance, size);
-        state[Progress.Reach] = Where(swings, taken * 0.5, T.Min(state[Progress.Reach] * 1.5, FirstReach));
+        state[Progress.Reach] = Where(swings, T.Max(taken * 0.5, size * 1e-3), T.Min(state[Progress.Reach] * 1.5, FirstReach));
         state[Progress.LastSize] = T.Min(size, state[Progress.Reach]);
-        Apply(point.IsAlive * state[Progress.LastSize] / size, Node.LastStep);
+        Apply(active * state[Progress.LastSize] / size, Node.LastStep);
         T holdUp = state[Progress.HoldUp];
         state[Progress.HoldUp] = Where(swings, holdUp, holdUp * 0.2);
         return size * T.Max(holdUp * (point.Layout.Cells * 1e4), 1);

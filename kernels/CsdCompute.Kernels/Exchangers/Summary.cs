@@ -231,12 +231,10 @@ internal readonly struct Summary<T, TMemory>(Point<T, TMemory> point, TMemory sc
     private void WriteError()
     {
         int tubes = point.Layout.Tubes, cells = point.Layout.Cells;
-        TMemory state = point.State;
         T duty = 0, outlet = 0;
-        state[Progress.HoldUp] = 1e-8;
         for (int stride = 2; stride <= 3 && stride <= cells; stride++)
         {
-            T stiffness = Balance<T, TMemory>.Solve(point, scratch, stride, easing: 1.0 / stride, mostAtValve: point.Knowns(tubes)[Known.Span]);
+            T stiffness = Balance<T, TMemory>.Solve(point, scratch, stride, easing: 1.0 / stride, holdUp: 1e-8, mostAtValve: point.Knowns(tubes)[Known.Span]);
             T share = Blend(stiffness, 1.0 / (stride - 1), 1.0 / (stride * stride - 1));
             for (int stream = 0; stream <= tubes; stream++) outlet = T.Max(outlet, T.Abs(point.Along(stream, cells)[Node.Step] * point.Along(stream, cells)[Node.Slope]) * share);
             duty = T.Max(duty, T.Abs(point.At(tubes, 0)[Node.Step] - point.At(tubes, cells)[Node.Step]) * point.Inputs(tubes)[Input.Flow] * share);

@@ -17,6 +17,9 @@ internal sealed class GpuExecutor : Executor
     /// <summary>An item cannot be split. At a memory access for each step, a longer one could outlast the watchdog.</summary>
     private const double LongestItem = 2e6;
 
+    /// <summary>Threads share nothing, so small blocks lose nothing, and spread a short launch over the device. The largest that PoCL offers overflow its stack.</summary>
+    private const int BlockThreads = 64;
+
     private const long MostScratchBytes = 1 << 30;
 
     private readonly Context context;
@@ -126,7 +129,7 @@ internal sealed class GpuExecutor : Executor
     {
         if (!kernels.TryGetValue(typeof(TKernel), out (Delegate Launch, double Steps) loaded))
         {
-            loaded = (accelerator.LoadAutoGroupedStreamKernel<Index1D, TKernel, GpuBuffers, int, int>(GpuMemory.Launch), FirstLaunchSteps);
+            loaded = (accelerator.LoadImplicitlyGroupedStreamKernel<Index1D, TKernel, GpuBuffers, int, int>(GpuMemory.Launch, Math.Min(BlockThreads, accelerator.MaxNumThreadsPerGroup)), FirstLaunchSteps);
         }
 
         Array.Clear(counters);

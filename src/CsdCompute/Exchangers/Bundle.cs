@@ -32,8 +32,12 @@ internal sealed class Bundle
         Fluid fluid = exchanger.Equation.For([]).Fluid;
         layout = new()
         {
-            Tubes = exchanger.Shell, MostComponents = present.Max(components => components.Length), Throttled = exchanger.Throttled,
-            Delta1 = fluid.Delta1, Delta2 = fluid.Delta2, CriticalRatio = fluid.CriticalRatio,
+            Tubes = exchanger.Shell,
+            MostComponents = present.Max(components => components.Length),
+            Throttled = exchanger.Throttled,
+            Delta1 = fluid.Delta1,
+            Delta2 = fluid.Delta2,
+            CriticalRatio = fluid.CriticalRatio,
         };
     }
 

@@ -147,9 +147,13 @@ internal sealed partial class CsvTable
         while (parser.Read())
         {
             string[] cells = Array.ConvertAll(parser.Record!, cell => cell.Trim());
-            if (Array.Exists(cells, cell => cell.Length > 0) && !cells[0].StartsWith('#')) yield return (parser.RawRow, cells);
+            if (Array.Exists(cells, cell => cell.Length > 0) && !Comment().IsMatch(cells[0])) yield return (parser.RawRow, cells);
         }
     }
+
+    /// <summary>A spreadsheet's error, such as #N/A or #DIV/0!, is a faulty cell and no comment.</summary>
+    [GeneratedRegex(@"^#(?!(N/A|NV|[A-Z/0]+[!?])([,;\t|]|$))")]
+    private static partial Regex Comment();
 
     [GeneratedRegex(@"^[+-]?[.,]?\d+([.,eE]|$)")]
     private static partial Regex StartsAsNumber();

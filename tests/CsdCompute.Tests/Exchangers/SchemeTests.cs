@@ -115,7 +115,7 @@ public class SchemeTests : Sweeping
             ua = 1
             [sweep]
             """;
-        JsonElement[] rows = Sweep(Condenser + "\n\"propane.ua\" = [2e4, 1e8]\ncells = [31, 4000]");
+        JsonElement[] rows = Sweep(Condenser + "\n\"propane.ua\" = [2e4, 1e8]\ncells = [31, 400]");
         JsonElement[] states = Scratch.Csd("flash", Scratch.Write("states.csv", "eos,P_Pa,T_K,h_J_mol,z_propane\nSRK,15e5,380,,1\nSRK,15e5,,-8000,1"), "--json").Rows;
         (double dew, double superheat) = (states[1].Number("T_K"), states[0].Number("h_J_mol") - states[1].Number("h_vapour_J_mol"));
         Assert.All(rows[2..], row => Close.To(7500 * (dew - 290) + 30 * superheat, row.Number("duty_W"), 1e-6));

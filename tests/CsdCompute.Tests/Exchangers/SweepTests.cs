@@ -83,5 +83,6 @@ public class SweepTests : Sweeping
     {
         Run(Counterflow, "--rank", "duty").IsRefused("Did you mean \"duty_W\"");
         Run(Counterflow, "--points", Scratch.Write("points.csv", "gas.flow,gaz.ua\n1,2")).IsRefused("points.csv", "gaz.ua");
+        Run(Counterflow, "--points", Scratch.Write("points.csv", "gas.flow,gas.ua\n1,2\n#DIV/0!,2\n# A comment")).IsRefused("line 3", "#DIV/0!");
     }
 }

@@ -20,11 +20,11 @@ public sealed class FlashTests : IDisposable
         Assert.Equal(120, rows.Length);
         foreach ((Dictionary<string, string> expected, JsonElement row) in ReferenceTable.Read("flash-reference.csv").Zip(rows))
         {
-            Assert.Equal((expected["id"], "ok", expected["state"]), (Text(row, "id"), Text(row, "status"), Text(row, "state")));
+            Assert.Equal((expected["id"], "ok", expected["state"]), (row.Text("id"), row.Text("status"), row.Text("state")));
             foreach (string column in expected.Keys.Except(["id", "eos", "mixture", "region", "state"]))
             {
                 if (expected[column] == "") Assert.Equal(JsonValueKind.Null, row.GetProperty(column).ValueKind);
-                else Assert.Equal(expected.Number(column), Number(row, column), 1e-6 * (1 + Math.Abs(expected.Number(column))));
+                else Assert.Equal(expected.Number(column), row.Number(column), 1e-6 * (1 + Math.Abs(expected.Number(column))));
             }
         }
     }
@@ -33,9 +33,9 @@ public sealed class FlashTests : IDisposable
     public void DoesNotSwapTheRootsOfADenseSplit()
     {
         JsonElement row = Flash("eos,T_K,P_Pa,z_methane,z_ethane,z_propane,z_nbutane\nSRK,253.46685189059752,7715006.534170463,0.5833884211682981,0.16475359157041228,0.19866217294783825,0.053195814313451245")[0];
-        Assert.Equal(0.013599, Number(row, "vapour_fraction"), 5e-7);
-        Assert.Equal(6113.54, Number(row, "rho_vapour_mol_m3"), 0.005);
-        Assert.Equal(12750.47, Number(row, "rho_liquid_mol_m3"), 0.005);
+        Assert.Equal(0.013599, row.Number("vapour_fraction"), 5e-7);
+        Assert.Equal(6113.54, row.Number("rho_vapour_mol_m3"), 0.005);
+        Assert.Equal(12750.47, row.Number("rho_liquid_mol_m3"), 0.005);
     }
 
     /// <summary>Methane's normal boiling point is 111.67 K, which Peng and Robinson's equation meets within 0.2 K.</summary>
@@ -47,12 +47,12 @@ public sealed class FlashTests : IDisposable
     public void APureOrNearlyPureFluidBoils(double nitrogen)
     {
         JsonElement row = Flash(Invariant($"eos,P_Pa,h_J_mol,z_nitrogen,z_methane,z_ethane\nPR,101325,-10000,{nitrogen},{1 - nitrogen},0"))[0];
-        Assert.Equal(("ok", "two-phase"), (Text(row, "status"), Text(row, "state")));
-        Assert.Equal(111.67, Number(row, "T_K"), 0.2);
-        Assert.Equal(-10000, Number(row, "h_J_mol"), 1e-5);
+        Assert.Equal(("ok", "two-phase"), (row.Text("status"), row.Text("state")));
+        Assert.Equal(111.67, row.Number("T_K"), 0.2);
+        Assert.Equal(-10000, row.Number("h_J_mol"), 1e-5);
 
         // At constant pressure, dh = T ds.
-        Close.To(Number(row, "T_K"), 2 / (Entropy(-9999) - Entropy(-10001)), 1e-6);
+        Close.To(row.Number("T_K"), 2 / (Entropy(-9999) - Entropy(-10001)), 1e-6);
 
         double Entropy(double enthalpy) => Number(Flash(Invariant($"eos,P_Pa,h_J_mol,z_nitrogen,z_methane\nPR,101325,{enthalpy},{nitrogen},{1 - nitrogen}"))[0], "s_J_molK");
     }
@@ -64,7 +64,7 @@ public sealed class FlashTests : IDisposable
         SRK,4e6,110,,0.15,0.35,0.30,0.20
         SRK,4e6,,1e6,0.15,0.35,0.30,0.20
         SRK,4e6,,-1e6,0.15,0.35,0.30,0.20
-        """).Select(row => Text(row, "status")));
+        """).Select(row => row.Text("status")));
 
     [Fact]
     public void RandomStatesBalanceAndComeBackFromTheirEnthalpy()
@@ -78,11 +78,11 @@ public sealed class FlashTests : IDisposable
         })];
         string Table(string given, IEnumerable<double> values) => $"eos,P_Pa,z_{string.Join(",z_", names)},{given}\n" + string.Join('\n', states.Zip(values, (state, value) => Invariant($"{state.Start},{value}")));
         JsonElement[] rows = Flash(Table("T_K", states.Select(state => state.T)), "--threads=1");
-        Assert.All(rows, row => Assert.Equal("ok", Text(row, "status")));
+        Assert.All(rows, row => Assert.Equal("ok", row.Text("status")));
         Assert.Equal(rows.Select(row => row.GetRawText()), Flash(Table("T_K", states.Select(state => state.T)), "--threads=3").Select(row => row.GetRawText()));
-        Assert.All(rows.Where(row => Text(row, "state") == "two-phase"), row => Assert.All(names, name =>
-            Assert.Equal(Number(row, $"z_{name}"), double.Lerp(Number(row, $"x_{name}"), Number(row, $"y_{name}"), Number(row, "vapour_fraction")), 1e-10)));
-        Assert.Equal(states.Select(state => state.T), Flash(Table("h_J_mol", rows.Select(row => Number(row, "h_J_mol")))).Select(row => Number(row, "T_K")), (a, b) => Math.Abs(a - b) < 1e-6);
+        Assert.All(rows.Where(row => row.Text("state") == "two-phase"), row => Assert.All(names, name =>
+            Assert.Equal(row.Number($"z_{name}"), double.Lerp(row.Number($"x_{name}"), row.Number($"y_{name}"), row.Number("vapour_fraction")), 1e-10)));
+        Assert.Equal(states.Select(state => state.T), Flash(Table("h_J_mol", rows.Select(row => row.Number("h_J_mol")))).Select(row => row.Number("T_K")), (a, b) => Math.Abs(a - b) < 1e-6);
     }
 
     /// <summary>At constant pressure the enthalpy rises with the temperature, and has no jump where a phase appears.</summary>
@@ -91,7 +91,7 @@ public sealed class FlashTests : IDisposable
     {
         JsonElement[] rows = Flash("eos,P_Pa,T_K,z_nitrogen,z_methane,z_ethane,z_propane,z_ibutane,z_nbutane,z_ipentane,z_npentane\n" + string.Join('\n', Enumerable.Range(0, 20 * 200)
             .Select(k => Invariant($"SRK,{66e5 + k / 200 * 5e4},{210 + k % 200 * 0.1},0.02,0.88,0.06,0.025,0.005,0.006,0.002,0.002"))));
-        foreach (double[] isobar in rows.Select(row => Number(row, "h_J_mol")).Chunk(200))
+        foreach (double[] isobar in rows.Select(row => row.Number("h_J_mol")).Chunk(200))
         {
             double[] rises = [.. isobar.Zip(isobar.Skip(1), (a, b) => b - a)];
             Assert.All(rises.Zip(rises.Skip(1)), pair => Assert.InRange(pair.Second / pair.First, 0.5, 2));
@@ -104,8 +104,8 @@ public sealed class FlashTests : IDisposable
     {
         string own = scratch.Write("own.csv", "name,molar_mass_g_mol,Tc_K,Pc_Pa,Vc_cm3_mol,omega,cp0,kij_srk_methane\nCO2,44.01,304.13,7377300,94.12,0.2239,37.1,0.1");
         JsonElement[] rows = Flash("eos,P_Pa,T_K,z_CO2\nSRK,7377300,304.13,1\nSRK,1,398.15,1", "--components", own);
-        Close.To(3 * 7377300 / (8.31446261815324 * 304.13), Number(rows[0], Text(rows[0], "state") == "vapour" ? "rho_vapour_mol_m3" : "rho_liquid_mol_m3"), 1e-4);
-        Close.To(3710, Number(rows[1], "h_J_mol"), 1e-6);
+        Close.To(3 * 7377300 / (8.31446261815324 * 304.13), rows[0].Number(rows[0].Text("state") == "vapour" ? "rho_vapour_mol_m3" : "rho_liquid_mol_m3"), 1e-4);
+        Close.To(3710, rows[1].Number("h_J_mol"), 1e-6);
         scratch.Csd("flash", Repository.Example("lng-states.csv"), "--components", scratch.Write("bar.csv", File.ReadAllText(own).Replace("7377300", "73.773"))).IsRefused("CO2", "units");
     }
 
@@ -118,10 +118,6 @@ public sealed class FlashTests : IDisposable
     [InlineData("eos,P_Pa,z_methane\nPR,1e5,1", "h_J_mol")]
     [InlineData("eos,P_bar,T_K,z_methane\nPR,1,200,1", "P_Pa")]
     public void NamesTheFault(string table, params string[] words) => scratch.Csd("flash", scratch.Write("states.csv", table)).IsRefused(words);
-
-    private static double Number(JsonElement row, string column) => row.GetProperty(column).GetDouble();
-
-    private static string? Text(JsonElement row, string column) => row.GetProperty(column).GetString();
 
     private JsonElement[] Flash(string table, params string[] options) => scratch.Csd(["flash", scratch.Write("states.csv", table), "--device=cpu", "--json", .. options]).Rows;
 }
