@@ -54,7 +54,7 @@ public sealed class FlashTests : IDisposable
         // At constant pressure, dh = T ds.
         Close.To(row.Number("T_K"), 2 / (Entropy(-9999) - Entropy(-10001)), 1e-6);
 
-        double Entropy(double enthalpy) => Number(Flash(Invariant($"eos,P_Pa,h_J_mol,z_nitrogen,z_methane\nPR,101325,{enthalpy},{nitrogen},{1 - nitrogen}"))[0], "s_J_molK");
+        double Entropy(double enthalpy) => Flash(Invariant($"eos,P_Pa,h_J_mol,z_nitrogen,z_methane\nPR,101325,{enthalpy},{nitrogen},{1 - nitrogen}"))[0].Number("s_J_molK");
     }
 
     [Fact]
