@@ -7,6 +7,8 @@ Dictionary<string, Action<Bench, string>> suites = new()
     ["montecarlo"] = MonteCarloSuite.Run,
     ["flash"] = FlashSuite.Run,
     ["sweep"] = SweepSuite.Run,
+    ["overnight"] = OvernightSuite.Run,
+    ["endurance"] = OvernightSuite.Endure,
 };
 
 if (args is not ([_] or [_, "--device", _]) || !suites.TryGetValue(args[0], out Action<Bench, string>? suite))

@@ -15,14 +15,17 @@ internal static partial class Arguments
     public static readonly Type[] Verbs =
     [
         typeof(ScreenVerb), typeof(CombineVerb), typeof(EvaluateVerb), typeof(SimulateVerb), typeof(OptimizeVerb), typeof(LinearizeVerb),
-        typeof(ScenariosVerb), typeof(MonteCarloVerb), typeof(FlashVerb), typeof(SweepVerb), typeof(DevicesVerb), typeof(ExampleVerb),
+        typeof(ScenariosVerb), typeof(MonteCarloVerb), typeof(FlashVerb), typeof(SweepVerb),
+        typeof(ResumeVerb), typeof(StatusVerb), typeof(MergeVerb), typeof(SubmitVerb), typeof(DevicesVerb), typeof(ExampleVerb),
     ];
 
     /// <summary>The verb to run, or null if help or the version was asked for and has been printed.</summary>
     public static IVerb? Parse(string[] arguments, Terminal terminal)
     {
         using Parser parser = new(settings => (settings.AllowMultiInstance, settings.HelpWriter) = (true, null));
-        ParserResult<object> result = parser.ParseArguments(Normalise(arguments), Verbs);
+        int own = arguments is ["submit", ..] && Array.IndexOf(arguments, "--") is >= 0 and var dashes ? dashes : arguments.Length;
+        ParserResult<object> result = parser.ParseArguments(Normalise(arguments[..own]), Verbs);
+        if (result.Value is SubmitVerb submit) submit.Job = [.. arguments.Skip(own + 1)];
         if (result is Parsed<object> parsed) return (IVerb)parsed.Value;
         if (result.Errors.IsVersion())
         {
@@ -129,9 +132,10 @@ internal static partial class Arguments
             string value = parts.Length > 1 ? parts[1] : i + 1 < arguments.Length && !arguments[i + 1].StartsWith("--", StringComparison.Ordinal) ? arguments[++i] : "";
             if (string.IsNullOrWhiteSpace(value)) throw new InputException($"{name} needs a value. See 'csd {arguments[0]} --help'.");
             if (!seen.Add(name) && kind == typeof(string)) throw new InputException($"{name} is given twice. Keep one.");
-            named.Add($"{name}={value.Trim().ReplaceLineEndings(" ")}");
+            named.Add($"{name}={(name == "--out" ? value : value.Trim()).ReplaceLineEndings(" ")}");
         }
-        int places = type.GetProperties().Count(property => property.IsDefined(typeof(ValueAttribute)));
+        int places = type.GetProperties().Where(property => property.IsDefined(typeof(ValueAttribute))).Sum(property => property.PropertyType == typeof(string) ? 1 : positional.Count);
+        if (type == typeof(SubmitVerb) && positional.Count > 0) throw new InputException($"put -- before {Text.Quote(positional[0])}, between submit's options and the job's command.");
         return positional.Count <= places
             ? [arguments[0], .. positional, .. named]
             : throw new InputException($"{Text.Quote(positional[places])} is one argument too many. Separate names with commas, and put a value with spaces in quotes.");

@@ -31,12 +31,14 @@ internal static class Tool
         }
         catch (DeviceException error)
         {
-            terminal.Fail($"{error.Message} Use --device cpu, or --device auto to fall back by itself.");
+            terminal.Fail($"{error.Message} Use --device cpu, or --device auto to pass it over.");
             return ExitStatus.Failed;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException || IsOverFileLimit(error))
         {
-            terminal.Fail($"the results could not be written: {error.Message}");
+            // The numbers are ENOSPC and EDQUOT, and Windows' two codes for a full disk.
+            bool full = error.HResult is 28 or 122 || (error.HResult & 0xFFFF) is 0x70 or 0x27 || IsOverFileLimit(error);
+            terminal.Fail(full ? $"the disk is full, or a quota is used up: {error.Message.TrimEnd('.')}. Make room, or move the run folder, and go on." : $"the results could not be written: {error.Message}");
             return ExitStatus.Failed;
         }
         catch (Exception error)
@@ -45,4 +47,7 @@ internal static class Tool
             return ExitStatus.Failed;
         }
     }
+
+    /// <summary>This is how .NET reports that a file may grow no further.</summary>
+    private static bool IsOverFileLimit(Exception error) => error is ArgumentOutOfRangeException && error.Message.Contains("file length", StringComparison.OrdinalIgnoreCase);
 }

@@ -15,7 +15,7 @@ public static class Csd
     /// <param name="options">What to rank and how. By default, the ten best selections of one measurement for each input.</param>
     /// <param name="cancellation">Stops the search early. The result then holds the best so far, not proven.</param>
     /// <exception cref="InputException">The options do not fit the model, or the device is missing.</exception>
-    /// <exception cref="DeviceException">A GPU that was asked for by name failed.</exception>
+    /// <exception cref="DeviceException">A GPU that was asked for by name gave a wrong answer to its check.</exception>
     public static ScreenResult Screen(LinearModel model, ScreenOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(model);
@@ -75,7 +75,7 @@ public static class Csd
     /// <param name="options">How to sample.</param>
     /// <param name="cancellation">Stops the sampling early. The result then covers the samples so far.</param>
     /// <exception cref="InputException">No optimum was found, or a structure or an option does not fit it.</exception>
-    /// <exception cref="DeviceException">A GPU that was asked for by name failed.</exception>
+    /// <exception cref="DeviceException">A GPU that was asked for by name gave a wrong answer to its check.</exception>
     public static MonteCarloResult MonteCarlo(PlantModel plant, IEnumerable<string> structures, MonteCarloOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(plant);

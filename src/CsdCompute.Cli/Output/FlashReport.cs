@@ -10,21 +10,28 @@ internal static class FlashReport
 {
     private const int Shown = 50;
 
-    public static void Write(Component[] components, List<FlashedState> rows, RunSummary run, JsonObject record, RunFolder folder, Terminal terminal, bool asJson)
+    public static void Write(Component[] components, IEnumerable<FlashedState> states, RunSummary run, JsonObject record, RunFolder folder, Terminal terminal, bool asJson)
     {
         Results<FlashedState> results = new([.. Columns(components)], folder, terminal, asJson);
-        rows.ForEach(results.Add);
+        List<FlashedState> rows = [];
+        Dictionary<string, long> statuses = [];
+        foreach (FlashedState state in states)
+        {
+            results.Add(state);
+            if (rows.Count < Shown) rows.Add(state);
+            statuses[state.Status] = statuses.GetValueOrDefault(state.Status) + 1;
+        }
         results.Commit(record);
         if (!asJson)
         {
-            terminal.Table([">row", "eos", ">T, K", ">P, Pa", "state", ">vapour", ">h, J/mol", ">s, J/(mol K)", "status"], rows.Take(Shown).Select((row, k) => (string[])
+            terminal.Table([">row", "eos", ">T, K", ">P, Pa", "state", ">vapour", ">h, J/mol", ">s, J/(mol K)", "status"], rows.Select((row, k) => (string[])
             [
                 Invariant($"{k + 1}"), row.State.Equation.Key.ToUpperInvariant(), Cell.Of(row.Temperature, digits: 7), Cell.Of(row.State.Pressure, digits: 9), row.Kind ?? "-",
                 Cell.Of(row.VapourFraction, digits: 6), Cell.Of(row.Enthalpy, digits: 7), Cell.Of(row.Entropy, digits: 6), row.Status,
             ]));
         }
-        terminal.Note($"Flashed {Text.Count(rows.Count, "state")} in {Text.Duration(run.Seconds)}.");
-        foreach ((string status, int count) in rows.CountBy(row => row.Status).Where(entry => entry.Key != "ok")) terminal.Warn($"The status is \"{status}\" in {Text.Count(count, "row")}.");
+        terminal.Note($"Flashed {Text.Count(results.Count, "state")} in {Text.Duration(run.Seconds)}.");
+        foreach ((string status, long count) in statuses.Where(entry => entry.Key != "ok")) terminal.Warn($"The status is \"{status}\" in {Text.Count(count, "row")}.");
         if (!run.Complete) terminal.Warn("The run was stopped early. The rows are those of the first states.");
         results.Announce();
     }

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using CsdCompute.Formats;
 using CsdCompute.Runs;
 using CsdCompute.Sampling;
+using Kept = (CsdCompute.Sampling.Sample Sample, string Structure);
 
 namespace CsdCompute.Cli.Output;
 
@@ -36,16 +37,16 @@ internal static class MonteCarloReport
     ];
 
     /// <summary>A disturbance's column has its name, behind "disturbance_" if another column has that name in some letter case.</summary>
-    public static ParquetTable<Sample> Samples(RunFolder folder, IEnumerable<string> disturbances)
+    public static ParquetTable<Kept> Samples(RunFolder folder, IEnumerable<string> disturbances)
     {
         HashSet<string> taken = new(["sample", "structure", "loss", "status"], StringComparer.OrdinalIgnoreCase);
         return new(folder.Create("samples.parquet"),
         [
-            Column<Sample>.Integer("sample", sample => sample.Number),
-            Column<Sample>.Text("structure", sample => sample.Text),
-            Column<Sample>.Number("loss", sample => sample.Loss),
-            Column<Sample>.Text("status", sample => Sheet.Status(sample.Outcome)),
-            .. disturbances.Select((name, d) => Column<Sample>.Number(taken.Add(name) ? name : $"disturbance_{name}", sample => sample.Disturbances[d])),
+            Column<Kept>.Integer("sample", kept => kept.Sample.Number),
+            Column<Kept>.Text("structure", kept => kept.Structure),
+            Column<Kept>.Number("loss", kept => kept.Sample.Loss),
+            Column<Kept>.Text("status", kept => Sheet.Status(kept.Sample.Outcome)),
+            .. disturbances.Select((name, d) => Column<Kept>.Number(taken.Add(name) ? name : $"disturbance_{name}", kept => kept.Sample.Disturbances[d])),
         ]);
     }
 
@@ -68,7 +69,7 @@ internal static class MonteCarloReport
                 ]));
             if (result.Rows.Take(Shown).Any(row => row.DiffersFromNext == false)) terminal.Print("  ~ not significantly different from the next row");
         }
-        terminal.Note($"Solved {Text.Count(result.Rows[0].Samples, "sample")} under {Text.Count(result.Rows.Count, "structure")} in {Text.Duration(result.Run.Seconds)}.");
+        terminal.Note($"Solved {Text.Count(result.Rows.Sum(row => row.Samples) / Math.Max(result.Rows.Count, 1), "sample")} under {Text.Count(result.Rows.Count, "structure")} in {Text.Duration(result.Run.Seconds)}.");
         if (!result.Run.Complete) terminal.Warn("The run was stopped early. The rows cover the samples so far.");
         results.Announce();
     }

@@ -52,10 +52,12 @@ internal sealed class Results<TRow>
     {
         table.Close();
         record["rows"] = Count;
+
+        // The details may be read from files that the commit deletes.
+        json?.WriteEndArray();
+        if (json is not null) details?.Invoke(json);
         folder.Commit(record);
         if (json is null) return;
-        json.WriteEndArray();
-        details?.Invoke(json);
         json.WritePropertyName("run");
         record.WriteTo(json);
         json.WriteString("folder", folder.Path);

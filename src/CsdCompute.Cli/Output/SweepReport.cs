@@ -17,6 +17,9 @@ internal sealed class SweepReport
     private readonly Plan plan;
     private readonly Quantity[] swept, found;
     private readonly Func<RatedPoint, double?>? order;
+    private readonly Quantity? by;
+    private RatedPoint? best;
+    private long surveyed;
 
     public SweepReport(Plan plan, string? rank, bool ascending)
     {
@@ -27,17 +30,27 @@ internal sealed class SweepReport
             throw new InputException($"two columns would be called {twice}. Give one of the streams another name.");
         }
         if (rank is null) return;
-        Quantity by = all.FirstOrDefault(quantity => quantity.Name.Equals(rank, StringComparison.OrdinalIgnoreCase))
+        by = all.FirstOrDefault(quantity => quantity.Name.Equals(rank, StringComparison.OrdinalIgnoreCase))
             ?? throw new InputException($"--rank {Text.Quote(rank)} is no column of numbers.{Text.Suggest(rank, all.Select(quantity => quantity.Name))} There are {Text.List(all.Select(quantity => quantity.Name), most: 60)}.");
         order = point => !point.IsSolved ? null : ascending ? by.Of(point) : -by.Of(point);
     }
 
-    public void Write(RowLog rows, RunSummary run, JsonObject record, RunFolder folder, Terminal terminal, bool asJson)
+    /// <summary>The leading point so far, if there is a ranking. Each call reads only the rows that are new.</summary>
+    public IEnumerable<string> Best(RowLog rows)
     {
-        Results<RatedPoint> results = new([.. Columns()], folder, terminal, asJson);
+        if (order is null) return [];
+        best = rows.InOrder(surveyed).Select(row => new RatedPoint(plan, row)).Prepend(best).OfType<RatedPoint>().Where(point => order(point) is not null).MinBy(order);
+        surveyed = rows.Count;
+        return best is null ? [] : [Invariant($"point {best.Number}: {string.Join(", ", swept.Prepend(by!).Distinct().Select(quantity => $"{quantity.Name} {Cell.Of(quantity.Of(best))}"))}")];
+    }
+
+    public void Write(Journal journal, RunSummary run, JsonObject record, Terminal terminal, bool asJson)
+    {
+        RowLog rows = journal.Rows;
+        Results<RatedPoint> results = new([.. Columns()], journal.Folder, terminal, asJson);
         List<RatedPoint> first = [];
         Dictionary<string, long> remarks = [];
-        foreach (RatedPoint point in order is null ? InOrder(rows) : Ranked(rows, folder))
+        foreach (RatedPoint point in order is null ? InOrder(rows) : Ranked(rows, journal.Scratch))
         {
             results.Add(point);
             if (first.Count < Shown) first.Add(point);
@@ -62,16 +75,16 @@ internal sealed class SweepReport
         if (point.Approach < 0) yield return "temperatures cross: somewhere heat flows the other way";
     }
 
-    private IEnumerable<RatedPoint> InOrder(RowLog rows) => rows.InOrder().Select((row, number) => new RatedPoint(plan, number, row));
+    private IEnumerable<RatedPoint> InOrder(RowLog rows) => rows.InOrder().Select(row => new RatedPoint(plan, row));
 
     /// <summary>Points with no value come last, and have no rank.</summary>
-    private IEnumerable<RatedPoint> Ranked(RowLog rows, RunFolder folder)
+    private IEnumerable<RatedPoint> Ranked(RowLog rows, string scratch)
     {
-        using SpilledRanking ranking = new(size: 1, folder.Path, keepsSingular: true);
-        foreach (RatedPoint point in InOrder(rows)) ranking.Offer(new(order!(point) ?? double.PositiveInfinity, [(int)point.Number]));
-        foreach ((int place, Candidate next) in ranking.InOrder().Index())
+        using SpilledRanking ranking = new(size: 1, scratch, keepsSingular: true);
+        foreach ((int row, RatedPoint point) in InOrder(rows).Index()) ranking.Offer(new(order!(point) ?? double.PositiveInfinity, [row]));
+        foreach ((int place, double[] row) in rows.Pick(ranking.InOrder().Select(next => (long)next.Subset[0])).Index())
         {
-            yield return new(plan, next.Subset[0], rows.Read(next.Subset[0], 1)) { Rank = double.IsFinite(next.Value) ? place + 1 : null };
+            yield return new(plan, row) { Rank = order!(new(plan, row)) is null ? null : place + 1 };
         }
     }
 

@@ -1,15 +1,117 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json.Nodes;
 using CommandLine;
+using CsdCompute.Cli.Output;
+using CsdCompute.Formats;
+using CsdCompute.Runs;
 
 namespace CsdCompute.Cli.Verbs;
 
-/// <summary>What all verbs that run kernels share.</summary>
+/// <summary>What all verbs that run kernels share: devices, checkpoints and shards.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "Run disposes of the journal.")]
 internal abstract class BatchVerb : ComputingVerb
 {
-    [Option("device", Default = "auto", MetaValue = "NAME", HelpText = "auto, cpu, cuda or opencl; cuda:1 names one GPU.")]
+    /// <summary>The options that do not change the rows.</summary>
+    private static readonly string[] Incidental = ["device", "threads", "shard", "checkpoint", "time-limit"];
+
+    private Journal? journal;
+
+    [Option("device", Default = "auto", MetaValue = "NAME", HelpText = "auto, cpu, cuda or opencl; cuda:1 names one GPU, and cuda+cpu adds the CPU.")]
     public string Device { get; init; } = "";
 
     [Option("threads", MetaValue = "N", HelpText = "CPU threads. By default, one for each core.")]
     public string? Threads { get; init; }
 
+    [Option("shard", MetaValue = "I/N", HelpText = "Compute share I, from 0, of N; or auto, for the rank from srun or mpirun. 'csd merge' joins the folders.")]
+    public string? Shard { get; init; }
+
+    [Option("checkpoint", MetaValue = "SECONDS", HelpText = "The longest time between checkpoints, by default 20; or off.")]
+    public string? Checkpoint { get; init; }
+
+    /// <summary>How this run stands to others, if another verb started it.</summary>
+    public Sequel Sequel { get; set; } = new();
+
     protected int? ThreadCount => Threads is null ? null : Arguments.Integer("threads", Threads);
+
+    protected override IReadOnlyList<InputFile> Copies => Sequel.Command?.Inputs ?? [];
+
+    private bool FindsOwnShard => "auto".Equals(Shard, StringComparison.OrdinalIgnoreCase);
+
+    public sealed override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
+    {
+        bool unfinished = true;
+        try
+        {
+            unfinished = !Compute(terminal, cancellation).Complete;
+            return unfinished && cancellation.IsCancellationRequested ? ExitStatus.Interrupted : ExitStatus.Done;
+        }
+        catch (InputException) when (journal is { HasBegun: true, Resumes: false })
+        {
+            journal.Dispose();
+            journal.Folder.Abandon();
+            throw;
+        }
+        finally
+        {
+            journal?.Dispose();
+            journal?.Folder.Dispose();
+            if (unfinished && journal is { HasBegun: true } && Command.IsIn(journal.Folder.Path)) terminal.Note($"To go on: csd resume {Bash.Quote(journal.Folder.Path)}");
+        }
+    }
+
+    protected abstract RunSummary Compute(Terminal terminal, CancellationToken cancellation);
+
+    /// <summary>Claims the run folder. All inputs must have been read.</summary>
+    protected Journal OpenJournal(string name)
+    {
+        Shard? shard = Shard is null ? null : FindsOwnShard ? Runs.Shard.OfLauncher(Environment.GetEnvironmentVariable) : Runs.Shard.Parse(Shard);
+        double? interval = Checkpoint is null ? Journal.DefaultSeconds : Checkpoint.Equals("off", StringComparison.OrdinalIgnoreCase) ? null : Arguments.Number("checkpoint", Checkpoint);
+        if (interval is < 0.01 or > 1e6) throw new InputException("--checkpoint must be from 0.01 to 1,000,000 seconds, or off.");
+
+        // All ranks of a launcher get the same command line, so each takes a folder within the one that it names.
+        string? path = !FindsOwnShard ? Out : Path.Combine(Out ?? Path.Combine("results", $"{RunFolder.SafeName(name)}-{Name}-shards"), Invariant($"shard-{shard!.Value.Index}"));
+        string[] arguments = [.. Typed().Select(argument => argument.StartsWith("--shard=", StringComparison.Ordinal) ? $"--shard={shard}" : argument)];
+        Command command = new(arguments, [.. Inputs], Sequel.Command?.Identity ?? Identity(), shard);
+        return journal = new(RunFolder.Claim(path, Overwrite, name, Name), command)
+        {
+            Interval = interval, Resumes = Sequel is { Command: not null, Joins: [] }, Joins = Sequel.Joins, Checked = Sequel.Checked is null ? null : () => Sequel.Checked(name),
+        };
+    }
+
+    protected override JsonObject Record(RunSummary run)
+    {
+        JsonObject record = base.Record(run);
+        (record["inputs"], record["shard"]) = (RunRecord.Describe(Inputs, copied: true), journal!.Shard?.ToString());
+        return record;
+    }
+
+    /// <summary>Files count by their contents, so that shards may name them differently.</summary>
+    private string Identity()
+    {
+        IEnumerable<string> options = Options().Where(option => !Incidental.Contains(option.Name) && option.Meta is not ("FILE" or "DIR")).SelectMany(option => option.Values.Select(value => $"{option.Name}={value}"));
+        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', [Name, .. options, .. Inputs.Select(file => file.Sha256)]))));
+    }
+}
+
+/// <summary>What <c>resume</c>, <c>merge</c> and <c>submit</c> tell the verb that they run.</summary>
+/// <param name="Command">The run to go on with, whose copies stand in for the files that it names.</param>
+/// <param name="Checked">Is told the job's name once its inputs have passed, and may end it there by throwing.</param>
+internal sealed record Sequel(Command? Command = null, Action<string>? Checked = null)
+{
+    /// <summary>The folders of the shards to join.</summary>
+    public string[] Joins { get; init; } = [];
+
+    /// <summary>Runs a saved command. Each change replaces the option of its name, or with no value drops it.</summary>
+    public ExitStatus Run(IEnumerable<string> arguments, (string Name, string? Value)[] changes, string[] flags, Terminal terminal, CancellationToken cancellation)
+    {
+        IEnumerable<string> kept = arguments.Where(argument => !changes.Any(change => argument.StartsWith($"--{change.Name}=", StringComparison.Ordinal)));
+        if (Arguments.Parse([.. kept, .. changes.Where(change => change.Value is not null).Select(change => $"--{change.Name}={change.Value}"), .. flags], terminal) is not BatchVerb verb)
+        {
+            throw new InputException("this is not a command of screen, combine, montecarlo, flash or sweep.");
+        }
+        verb.Sequel = this;
+        return verb.Run(terminal, cancellation);
+    }
 }

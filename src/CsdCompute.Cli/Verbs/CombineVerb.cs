@@ -1,5 +1,4 @@
 using CommandLine;
-using CsdCompute.Runs;
 
 namespace CsdCompute.Cli.Verbs;
 
@@ -15,6 +14,6 @@ internal sealed class CombineVerb : RankingVerb
     protected override RankingOptions OwnOptions() =>
         new CombineOptions { PerVariable = [.. PerVariable.Split(',').Select(size => Arguments.Integer("per-cv", size))], SameUnit = SameUnit };
 
-    protected override ScreenResult Search(LinearModel model, RankingOptions options, RunFolder folder, CancellationToken cancellation) =>
+    protected override ScreenResult Search(LinearModel model, RankingOptions options, CancellationToken cancellation) =>
         Csd.Combine(model, (CombineOptions)options, cancellation);
 }

@@ -7,8 +7,8 @@ using CsdCompute.Runs;
 
 namespace CsdCompute.Cli.Verbs;
 
-/// <summary>What all verbs that write a run folder share.</summary>
-internal abstract class ComputingVerb : IVerb
+/// <summary>What all verbs share that read a model and record how they were run.</summary>
+internal abstract class ComputingVerb : WritingVerb
 {
     protected const string HoldHelp = "Close these loops first, as in \"F3\", and work on what is left of the model.";
 
@@ -19,25 +19,27 @@ internal abstract class ComputingVerb : IVerb
     private readonly List<InputFile> inputs = [];
     private readonly List<string> warnings = [];
 
-    [Option("out", MetaValue = "DIR", HelpText = "The run folder. By default, the first free results/<name>-<verb>-<n>.")]
-    public string? Out { get; init; }
-
-    [Option("overwrite", HelpText = "Replace the run that --out already holds.")]
-    public bool Overwrite { get; init; }
-
-    [Option("json", HelpText = "Print the run and its rows as JSON, and nothing else.")]
-    public bool Json { get; init; }
-
     [Option("set", MetaValue = "NAME=VALUE", HelpText = "On a plant: a parameter, a disturbance's nominal value, a variable's start, or an input to fix. On an exchanger: any value. Repeatable.")]
     public IEnumerable<string> Set { get; init; } = [];
 
-    private string Name => Arguments.NameOf(GetType());
+    protected string Name => Arguments.NameOf(GetType());
 
-    public abstract ExitStatus Run(Terminal terminal, CancellationToken cancellation);
+    protected IReadOnlyList<InputFile> Inputs => inputs;
+
+    /// <summary>Files to use in place of those at their paths.</summary>
+    protected virtual IReadOnlyList<InputFile> Copies => [];
+
+    /// <summary>A command line that does the same, without the options for output and those that were left to their defaults.</summary>
+    public IEnumerable<string> Typed() =>
+    [
+        Name,
+        .. GetType().GetProperties().Where(property => property.IsDefined(typeof(ValueAttribute))).Select(property => (string?)property.GetValue(this)).OfType<string>(),
+        .. Options().SelectMany(option => option.Values.Select(value => option.Value is bool ? $"--{option.Name}" : $"--{option.Name}={value}")),
+    ];
 
     protected InputFile Read(string path)
     {
-        inputs.Add(InputFile.Read(path));
+        inputs.Add(Copies.FirstOrDefault(copy => copy.Path.Replace('\\', '/') == path.Replace('\\', '/')) ?? InputFile.Read(path));
         return inputs[^1];
     }
 
@@ -87,19 +89,24 @@ internal abstract class ComputingVerb : IVerb
     protected RunFolder ClaimFolder(string name) => RunFolder.Claim(Out, Overwrite, name, Name);
 
     /// <summary>The options are recorded as they were typed, or as they default.</summary>
-    protected JsonObject Record(RunSummary run)
+    protected virtual JsonObject Record(RunSummary run)
     {
-        JsonObject options = [];
-        foreach (PropertyInfo property in GetType().GetProperties().Where(property => property.Name is not (nameof(Out) or nameof(Overwrite) or nameof(Json))))
+        JsonObject options = new(Options().Select(option => KeyValuePair.Create<string, JsonNode?>(option.Name.Replace('-', '_'), option.Value switch
         {
-            if (property.GetCustomAttribute<OptionAttribute>() is not OptionAttribute option) continue;
-            options[option.LongName.Replace('-', '_')] = property.GetValue(this) switch
-            {
-                IEnumerable<string> values => RunRecord.List(values),
-                bool flag => flag,
-                var text => (string?)text,
-            };
-        }
-        return RunRecord.Create(Name, options, inputs, run with { Warnings = [.. warnings, .. run.Warnings] });
+            IEnumerable<string> values => RunRecord.List(values),
+            bool flag => flag,
+            var text => (string?)text,
+        })));
+        JsonObject record = RunRecord.Create(Name, options, inputs, run with { Warnings = [.. warnings, .. run.Warnings] });
+        record["arguments"] = RunRecord.List(Typed());
+        return record;
     }
+
+    /// <summary>The options but those for output, by name. Their values leave out a default.</summary>
+    protected IEnumerable<(string Name, string Meta, object? Value, string[] Values)> Options() =>
+        from property in GetType().GetProperties().OrderBy(property => property.Name, StringComparer.Ordinal)
+        let option = property.GetCustomAttribute<OptionAttribute>()
+        where option is not null && property.DeclaringType != typeof(WritingVerb)
+        let value = property.GetValue(this)
+        select (option.LongName, option.MetaValue, value, value is IEnumerable<string> values ? values.ToArray() : value is null or false || value.Equals(option.Default) ? [] : [$"{value}"]);
 }

@@ -13,7 +13,7 @@ internal sealed class FlashVerb : FluidVerb
     [Value(0, MetaName = "STATES", Required = true, HelpText = "A CSV file with eos, P_Pa, z_<component>, and T_K, h_J_mol or s_J_molK.")]
     public string States { get; init; } = "";
 
-    public override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
+    protected override RunSummary Compute(Terminal terminal, CancellationToken cancellation)
     {
         if (Set.Any()) throw new InputException("--set changes a plant, and flash reads none.");
         DeviceChoice device = DeviceChoice.Parse(Device, ThreadCount);
@@ -21,10 +21,10 @@ internal sealed class FlashVerb : FluidVerb
         Component[] components = LoadComponents(terminal);
         FluidState[] states = Noting(States, terminal, warnings => StateTable.Read(file, components, warnings));
 
-        using RunFolder folder = ClaimFolder(file.Stem);
-        List<FlashedState> rows = [];
-        RunSummary run = terminal.Watch(observer => Runner.RunOnce(new ChunkQueue<FlashedState[]>(new FlashJob(components, states, rows.Add), observer), device, observer, cancellation));
-        FlashReport.Write(components, rows, run, Record(run with { Evaluated = rows.Count }), folder, terminal, Json);
-        return run.Complete ? ExitStatus.Done : ExitStatus.Interrupted;
+        Journal journal = OpenJournal(file.Stem);
+        FlashJob job = new(components, states, journal.Rows);
+        RunSummary run = terminal.Watch(observer => Runner.RunOnce(new ChunkQueue<double[]>(job, observer, journal.Shard), device, observer, cancellation, journal));
+        FlashReport.Write(components, journal.Rows.InOrder().Select(job.Describe), run, Record(run with { Evaluated = journal.Rows.Count }), journal.Folder, terminal, Json);
+        return run;
     }
 }

@@ -2,6 +2,7 @@ using CommandLine;
 using CsdCompute.Cli.Output;
 using CsdCompute.Formats;
 using CsdCompute.Runs;
+using CsdCompute.Sampling;
 
 namespace CsdCompute.Cli.Verbs;
 
@@ -49,23 +50,23 @@ internal sealed class MonteCarloVerb : BatchVerb
     [Option("keep-samples", HelpText = "Also write every sample to samples.parquet.")]
     public bool KeepSamples { get; init; }
 
-    public override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
+    protected override RunSummary Compute(Terminal terminal, CancellationToken cancellation)
     {
         InputFile file = Read(Plant);
-        MonteCarloOptions options = Options();
+        MonteCarloOptions options = Sampling();
         PlantModel? plant = file.IsToml ? LoadPlant(file, terminal) : null;
         LinearModel? model = file.IsToml ? null : LoadModel(file, hold: null, terminal);
         IEnumerable<string> structures = Gather(Structures, From);
-        using RunFolder folder = ClaimFolder(plant?.Name ?? model!.Name);
-        ParquetTable<Sampling.Sample>? samples = KeepSamples ? MonteCarloReport.Samples(folder, plant?.DisturbanceNames ?? model!.Disturbances) : null;
+        Journal journal = OpenJournal(plant?.Name ?? model!.Name);
+        ParquetTable<(Sample, string)>? samples = KeepSamples ? MonteCarloReport.Samples(journal.Folder, plant?.DisturbanceNames ?? model!.Disturbances) : null;
         MonteCarloResult result = terminal.Watch(observer =>
         {
-            options = options with { Observer = observer, Keep = samples is null ? null : samples.Add };
+            options = options with { Observer = observer, Journal = journal, Keep = samples is null ? null : (sample, structure) => samples.Add((sample, structure)) };
             return plant is null ? Csd.MonteCarlo(model!, structures, options, cancellation) : Csd.MonteCarlo(plant, structures, options, cancellation);
         });
         samples?.Close();
-        MonteCarloReport.Write(result, Robust, Record(result.Run), folder, terminal, Json);
-        return result.Run.Complete ? ExitStatus.Done : ExitStatus.Interrupted;
+        MonteCarloReport.Write(result, Robust, Record(result.Run), journal.Folder, terminal, Json);
+        return result.Run;
     }
 
     private static (string, string, double) Correlation(string text) =>
@@ -73,7 +74,7 @@ internal sealed class MonteCarloVerb : BatchVerb
             ? (first, second, Arguments.Number("correlate", value))
             : throw new InputException($"--correlate is written as {CorrelateForm}, not {Text.Quote(text)}.");
 
-    private MonteCarloOptions Options() => new()
+    private MonteCarloOptions Sampling() => new()
     {
         Samples = Samples is null ? null : Arguments.Count("samples", Samples),
         Seed = Arguments.Seed(Seed),

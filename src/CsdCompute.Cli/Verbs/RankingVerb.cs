@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using CommandLine;
 using CsdCompute.Cli.Output;
 using CsdCompute.Runs;
@@ -28,7 +29,7 @@ internal abstract class RankingVerb : BatchVerb
     [Option("time-limit", MetaValue = "SECONDS", HelpText = "Stop then, with the best so far and a bound.")]
     public string? TimeLimit { get; init; }
 
-    public sealed override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
+    protected sealed override RunSummary Compute(Terminal terminal, CancellationToken cancellation)
     {
         RankingOptions options = OwnOptions() with
         {
@@ -45,13 +46,15 @@ internal abstract class RankingVerb : BatchVerb
             options = options with { Rules = new(Read(Rules)) };
             Warn(Rules, options.Rules.Warnings, terminal);
         }
-        using RunFolder folder = ClaimFolder(model.Name);
-        using ScreenResult result = terminal.Watch(observer => Search(model, options with { Observer = observer }, folder, cancellation));
-        RankingReport.Write(model, result, Record(result.Run), folder, terminal, Json, cancellation);
-        return !result.Run.Complete && cancellation.IsCancellationRequested ? ExitStatus.Interrupted : ExitStatus.Done;
+        Journal journal = OpenJournal(model.Name);
+        using ScreenResult result = terminal.Watch(observer => Search(model, options with { Observer = observer, Journal = journal }, cancellation));
+        JsonObject record = Record(result.Run);
+        record["timed_out"] = !result.Run.Complete && !cancellation.IsCancellationRequested;
+        RankingReport.Write(model, result, record, journal.Folder, terminal, Json, cancellation);
+        return result.Run;
     }
 
     protected abstract RankingOptions OwnOptions();
 
-    protected abstract ScreenResult Search(LinearModel model, RankingOptions options, RunFolder folder, CancellationToken cancellation);
+    protected abstract ScreenResult Search(LinearModel model, RankingOptions options, CancellationToken cancellation);
 }

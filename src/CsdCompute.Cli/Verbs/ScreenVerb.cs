@@ -1,5 +1,4 @@
 using CommandLine;
-using CsdCompute.Runs;
 
 namespace CsdCompute.Cli.Verbs;
 
@@ -32,6 +31,6 @@ internal sealed class ScreenVerb : RankingVerb
         };
     }
 
-    protected override ScreenResult Search(LinearModel model, RankingOptions options, RunFolder folder, CancellationToken cancellation) =>
-        Csd.Screen(model, (ScreenOptions)options with { ScratchFolder = folder.Path }, cancellation);
+    protected override ScreenResult Search(LinearModel model, RankingOptions options, CancellationToken cancellation) =>
+        Csd.Screen(model, (ScreenOptions)options, cancellation);
 }

@@ -34,7 +34,7 @@ internal sealed class SweepVerb : FluidVerb
     [Option("profiles", HelpText = "Write each stream at each cell boundary too, to profiles.parquet.")]
     public bool Profiles { get; init; }
 
-    public override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
+    protected override RunSummary Compute(Terminal terminal, CancellationToken cancellation)
     {
         DeviceChoice device = DeviceChoice.Parse(Device, ThreadCount);
         if (Ascending && Rank is null) throw new InputException("--ascending needs a column to --rank by.");
@@ -51,10 +51,12 @@ internal sealed class SweepVerb : FluidVerb
         Plan plan = Plan.Read(file, LoadComponents(terminal), options, (path, warnings) => Warn(path, warnings, terminal));
         SweepReport report = new(plan, Rank, Ascending);
 
-        using RunFolder folder = ClaimFolder(plan.Exchanger.Name);
-        using RowLog rows = new(folder.Path, new SweepJob(plan, _ => { }).RowLength);
-        RunSummary run = terminal.Watch(observer => Runner.RunOnce(new ChunkQueue<double[]>(new SweepJob(plan, rows.Append), observer), device, observer, cancellation));
-        report.Write(rows, run, Record(run with { Evaluated = rows.Count }), folder, terminal, Json);
-        return run.Complete ? ExitStatus.Done : ExitStatus.Interrupted;
+        Journal journal = OpenJournal(plan.Exchanger.Name);
+        SweepJob job = new(plan, journal.Rows);
+        journal.Rows.Width = job.RowLength;
+        journal.Best = () => report.Best(journal.Rows);
+        RunSummary run = terminal.Watch(observer => Runner.RunOnce(new ChunkQueue<double[]>(job, observer, journal.Shard), device, observer, cancellation, journal));
+        report.Write(journal, run, Record(run with { Evaluated = journal.Rows.Count }), terminal, Json);
+        return run;
     }
 }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using CsdCompute.Devices;
 using CsdCompute.Runs;
 using CsdCompute.Screening;
@@ -8,14 +9,22 @@ namespace CsdCompute.Branching;
 /// Branch and bound for several sizes on any number of threads. Each goes depth first, so memory stays small,
 /// and hands its shallowest node to the pool whenever another has nothing to do.
 /// </summary>
-internal sealed class TreeSearch(IReadOnlyList<SizeSearch> sizes, IRunObserver? observer = null) : IWork
+internal sealed class TreeSearch : IWork
 {
-    private readonly Tree[] trees = [.. sizes.Select(size => new Tree(size))];
+    private readonly Tree[] trees;
+    private readonly IRunObserver? observer;
     private readonly List<Node> pool = [];
     private readonly HashSet<Tree> planted = [];
-    private int nextTree, busy;
+    private ConcurrentQueue<Tree> unplanted;
+    private int busy;
     private volatile int idle;
     private long visits;
+
+    public TreeSearch(IReadOnlyList<SizeSearch> sizes, IRunObserver? observer = null)
+    {
+        (trees, this.observer) = ([.. sizes.Select(size => new Tree(size))], observer);
+        unplanted = new(trees);
+    }
 
     /// <summary>Ends the search after this many nodes. On one thread, that gives the same result every time.</summary>
     public long MostNodes { get; init; } = long.MaxValue;
@@ -26,6 +35,10 @@ internal sealed class TreeSearch(IReadOnlyList<SizeSearch> sizes, IRunObserver? 
 
     /// <summary>The bounds run on the CPU, so a GPU is used only if it is named.</summary>
     public double ThreadSeconds => 0;
+
+    public Progress Progress => new(visits, null, "node");
+
+    public string Shape => "branch and bound";
 
     public bool PassesCheck(Executor executor) => KnownAnswer.IsFoundBy(executor, trees[0].Space.Problem.Norm);
 
@@ -45,7 +58,7 @@ internal sealed class TreeSearch(IReadOnlyList<SizeSearch> sizes, IRunObserver? 
         search.Conclude();
     }
 
-    public void Drain(Executor executor, CancellationToken cancellation)
+    public void Drain(Executor executor, CancellationToken cancellation, CancellationToken pause = default)
     {
         Explorer explorer = new(trees[0].Space.Problem, trees.Max(tree => tree.Space.Candidates.Length), executor);
         List<Node> open = [];
@@ -54,12 +67,12 @@ internal sealed class TreeSearch(IReadOnlyList<SizeSearch> sizes, IRunObserver? 
         try
         {
             // Every size gets an incumbent and a bound before any is searched, in case time runs out.
-            for (int t; (t = Interlocked.Increment(ref nextTree) - 1) < trees.Length;)
+            while (!pause.IsCancellationRequested && unplanted.TryDequeue(out Tree? tree))
             {
-                Node? root = explorer.Plant(trees[t], cancellation);
+                Node? root = explorer.Plant(tree, cancellation);
                 lock (pool)
                 {
-                    planted.Add(trees[t]);
+                    planted.Add(tree);
                     if (root is not null) pool.Add(root);
                     Monitor.Pulse(pool);
                 }
@@ -72,17 +85,53 @@ internal sealed class TreeSearch(IReadOnlyList<SizeSearch> sizes, IRunObserver? 
                 current = null;
                 if (idle > 0 && open.Count > 1) Share(open);
                 if (Interlocked.Increment(ref visits) % 256 == 0) Report(open);
+                if (pause.IsCancellationRequested) break;
             }
         }
         finally
         {
             lock (pool)
             {
-                pool.AddRange(current is null ? open : [.. open, current]);
+                // The deepest come first, so that the search goes on where it was.
+                pool.InsertRange(0, Enumerable.Reverse(current is null ? open : [.. open, current]));
                 busy--;
                 Monitor.PulseAll(pool);
             }
         }
+    }
+
+    /// <summary>A node is saved without what only speeds up its bounds.</summary>
+    public void Save(BinaryWriter state)
+    {
+        state.Write(visits);
+        foreach (Tree tree in trees)
+        {
+            tree.Search.Evaluated = tree.Evaluated;
+            tree.Search.Save(state);
+            state.Write(planted.Contains(tree));
+        }
+        state.WriteAll(pool, node =>
+        {
+            state.Write(Array.IndexOf(trees, node.Tree));
+            state.WriteAll(node.Chosen, state.Write);
+            state.WriteAll(node.Free, state.Write);
+            state.WriteAll(node.Weights, state.Write);
+            state.Write(node.Bound);
+        });
+    }
+
+    public void Absorb(BinaryReader state)
+    {
+        visits = state.ReadInt64();
+        foreach (Tree tree in trees)
+        {
+            tree.Search.Absorb(state);
+            tree.Count(tree.Search.Evaluated);
+            tree.Incumbent = tree.Ranking.Kept.FirstOrDefault();
+            if (state.ReadBoolean()) planted.Add(tree);
+        }
+        unplanted = new(trees.Except(planted));
+        pool.AddRange(state.ReadAll(() => new Node(trees[state.ReadInt32()], state.ReadAll(state.ReadInt32), state.ReadAll(state.ReadInt32), state.ReadAll(state.ReadDouble)) { Bound = state.ReadDouble() }));
     }
 
     /// <summary>Records, once the threads have stopped, how far each size has come.</summary>

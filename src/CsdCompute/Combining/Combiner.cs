@@ -17,6 +17,7 @@ internal static class Combiner
     {
         using CancellationTokenSource stop = options.Begin(cancellation);
         DeviceChoice device = DeviceChoice.Parse(options.Device, options.Threads);
+        if (options.Journal?.Shard is not null) throw new InputException("combine's search learns as it goes, and cannot be cut into shards. Leave out --shard.");
         Superstructure space = Plan(model, options);
 
         // With one measurement in each variable, or one variable, nothing is left to optimise locally.
@@ -34,6 +35,7 @@ internal static class Combiner
         }
         int top = Math.Min(options.Top ?? MostRows, MostRows);
         Design first = FirstDesign(space);
+        options.Journal?.Begin();
         DesignSearch search = new(space, top, device.Threads, options.Observer, stop.Token);
         RunSummary run = new() { Device = device.CpuName };
         (double bound, bool all) = (space.Loss(space.Columns.Value(space.Candidates), Math.Min(space.Sizes.Sum(), space.Candidates.Length)), false);

@@ -12,18 +12,22 @@ internal sealed record DeviceChoice(string Kind, int? Index, int Threads)
 
     public bool IsAuto => Kind == "auto";
 
+    /// <summary>Whether the CPU works beside the GPUs, and not only when there are none.</summary>
+    public bool WithCpu { get; private init; }
+
     public string CpuName => $"cpu ({CpuExecutor.InstructionSet}, {Text.Count(Threads, "thread")})";
 
     public static DeviceChoice Parse(string device, int? threads)
     {
         if (threads is < 1 or > MostThreads) throw new InputException(Invariant($"--threads must be from 1 to {MostThreads}, not {threads}."));
         int count = threads ?? Environment.ProcessorCount;
-        return device.Trim().ToLowerInvariant().Split(':') switch
+        string[] parts = device.ToLowerInvariant().Split('+', StringSplitOptions.TrimEntries);
+        return (parts is [_] or [not ("auto" or "cpu"), "cpu"] ? parts[0] : "").Split(':') switch
         {
-            [var kind and ("auto" or "cpu" or Gpu.Cuda or Gpu.OpenCL)] => new(kind, null, count),
+            [var kind and ("auto" or "cpu" or Gpu.Cuda or Gpu.OpenCL)] => new(kind, null, count) { WithCpu = kind == "auto" || parts.Length > 1 },
             [var kind and (Gpu.Cuda or Gpu.OpenCL), var number] when int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out int index)
-                => new(kind, index, count),
-            _ => throw new InputException($"--device {Text.Quote(device)} is not known. Use auto, cpu, cuda or opencl, or one GPU such as cuda:1."),
+                => new(kind, index, count) { WithCpu = parts.Length > 1 },
+            _ => throw new InputException($"--device {Text.Quote(device)} is not known. Use auto, cpu, cuda or opencl, one GPU such as cuda:1, or GPUs and the CPU as in cuda+cpu."),
         };
     }
 

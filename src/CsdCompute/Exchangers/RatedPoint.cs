@@ -3,7 +3,7 @@ using CsdCompute.Kernels.Exchangers;
 namespace CsdCompute.Exchangers;
 
 /// <summary>A point with the kernel's row for it. What is absent or unknown is null.</summary>
-internal sealed class RatedPoint(Plan plan, long number, ReadOnlyMemory<double> row)
+internal sealed class RatedPoint(Plan plan, ReadOnlyMemory<double> logged)
 {
     /// <summary>In the order of <see cref="Validity"/>, from its second.</summary>
     private static readonly string[] Limits =
@@ -11,6 +11,9 @@ internal sealed class RatedPoint(Plan plan, long number, ReadOnlyMemory<double> 
         "Dittus-Boelter Pr", "coil friction Re", "Boyko-Kruzhilin Re", "Silver condensing range", "boiling in a tube",
         "tube bank Re", "tube bank Pr", "bank friction Re", "falling film Re", "McNaught Xtt", "condensing in the shell",
     ];
+
+    private readonly long number = (long)logged.Span[0];
+    private readonly ReadOnlyMemory<double> row = logged[1..];
 
     public long Number => number;
 

@@ -5,8 +5,8 @@ using CsdCompute.Runs;
 
 namespace CsdCompute.Exchangers;
 
-/// <summary>Rates a plan's points, and shows their <see cref="Row"/>s in order.</summary>
-internal sealed class SweepJob(Plan plan, Action<double[]> keep) : IJob<double[]>
+/// <summary>Rates a plan's points, and logs for each its number and its <see cref="Row"/>.</summary>
+internal sealed class SweepJob(Plan plan, RowLog? log) : IJob<double[]>
 {
     /// <summary>The status of a point that never reached the kernel.</summary>
     public const int Impossible = -1;
@@ -17,7 +17,7 @@ internal sealed class SweepJob(Plan plan, Action<double[]> keep) : IJob<double[]
     /// <summary>The steps of one launch. A GPU's watchdog allows about twice as many.</summary>
     public double Budget { get; init; } = 1e6;
 
-    public int RowLength { get; } = Row.Length(plan.Bundle.LayoutFor(plan.MostCells), plan.Profiles ? 1 : 0);
+    public int RowLength { get; } = 1 + Row.Length(plan.Bundle.LayoutFor(plan.MostCells), plan.Profiles ? 1 : 0);
 
     public long Chunks => (plan.Points.Count + ChunkPoints - 1) / ChunkPoints;
 
@@ -33,8 +33,7 @@ internal sealed class SweepJob(Plan plan, Action<double[]> keep) : IJob<double[]
     public bool PassesCheck(Executor executor)
     {
         using CpuExecutor cpu = new();
-        return Trial(cpu).Chunk(RowLength).Zip(Trial(executor).Chunk(RowLength)).All(pair => pair.First[Row.Status] != Status.Solved
-            || (pair.Second[Row.Status] == Status.Solved && Math.Abs(pair.First[Row.Duty] - pair.Second[Row.Duty]) <= 1e-5 * Math.Abs(pair.First[Row.Duty]) + 1e-3));
+        return Trial(cpu).Zip(Trial(executor)).All(pair => pair.First.Duty is not double duty || Math.Abs(duty - pair.Second.Duty ?? double.MaxValue) <= 1e-5 * Math.Abs(duty) + 1e-3);
     }
 
     public void Compile(Executor executor) => Trial(executor);
@@ -42,16 +41,16 @@ internal sealed class SweepJob(Plan plan, Action<double[]> keep) : IJob<double[]
     public double[] Compute(Executor executor, long first, long count, CancellationToken cancellation) =>
         Rate(executor, (long)WorkBefore(first), (int)(WorkBefore(first + count) - WorkBefore(first)), int.MaxValue, cancellation);
 
-    public void Merge(double[] part) => keep(part);
+    public void Merge(double[] part) => log!.Append(part);
 
-    private double[] Trial(Executor executor) => Rate(executor, 0, (int)Math.Min(plan.Points.Count, 4), mostCells: 10, default);
+    private RatedPoint[] Trial(Executor executor) => [.. Rate(executor, 0, (int)Math.Min(plan.Points.Count, 4), mostCells: 10, default).Chunk(RowLength).Select(row => new RatedPoint(plan, row))];
 
     private double[] Rate(Executor executor, long first, int count, int mostCells, CancellationToken cancellation)
     {
         int length = plan.Bundle.InputLength;
         double[] rows = new double[count * RowLength], inputs = new double[count * length], values = new double[plan.Exchanger.Values.Length];
         int[] cells = [.. Enumerable.Range(0, count).Select(k => plan.Prepare(first + k, values, inputs.AsSpan(k * length, length)) is null ? Math.Min(plan.Exchanger.CellsOf(values), mostCells) : 0)];
-        for (int k = 0; k < count; k++) rows[k * RowLength + Row.Status] = Impossible;
+        for (int k = 0; k < count; k++) (rows[k * RowLength], rows[k * RowLength + 1 + Row.Status]) = (first + k, Impossible);
         foreach (IGrouping<int, int> group in Enumerable.Range(0, count).Where(k => cells[k] > 0).GroupBy(k => cells[k]))
         {
             Rating kernel = new() { Layout = plan.Bundle.LayoutFor(group.Key), InputsAt = plan.Bundle.Constants.Length, Profiles = plan.Profiles ? 1 : 0, Budget = Budget };
@@ -62,7 +61,7 @@ internal sealed class SweepJob(Plan plan, Action<double[]> keep) : IJob<double[]
                 plan.Bundle.Constants.CopyTo(constants, 0);
                 foreach ((int item, int k) in batch.Index()) Array.Copy(inputs, k * length, constants, kernel.InputsAt + item * length, length);
                 ReadOnlySpan<double> sheet = Launch(executor, kernel, constants, batch.Length, cancellation);
-                foreach ((int item, int k) in batch.Index()) sheet.Slice(item * kernel.RowLength, kernel.RowLength).CopyTo(rows.AsSpan(k * RowLength));
+                foreach ((int item, int k) in batch.Index()) sheet.Slice(item * kernel.RowLength, kernel.RowLength).CopyTo(rows.AsSpan(k * RowLength + 1));
             }
         }
         return rows;

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using System.Text;
 using System.Text.Unicode;
 
@@ -9,6 +10,8 @@ internal sealed record InputFile(string Path, byte[] Bytes)
     public const int MostBytes = 256 << 20;
 
     public string Stem => System.IO.Path.GetFileNameWithoutExtension(Path);
+
+    public string Sha256 => Convert.ToHexStringLower(SHA256.HashData(Bytes));
 
     public bool IsToml => System.IO.Path.GetExtension(Path).Equals(".toml", StringComparison.OrdinalIgnoreCase);
 

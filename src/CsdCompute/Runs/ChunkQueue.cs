@@ -3,36 +3,64 @@ using CsdCompute.Devices;
 
 namespace CsdCompute.Runs;
 
-/// <summary>Hands out a job's chunks to workers, takes back those that failed, and merges the results in order.</summary>
-internal sealed class ChunkQueue<TPartial>(IJob<TPartial> job, IRunObserver? observer) : IWork
+/// <summary>Hands out a job's chunks, or one shard's, to workers, takes back those that failed, and merges the results in order.</summary>
+internal sealed class ChunkQueue<TPartial> : IWork
 {
     private readonly Lock gate = new();
-    private readonly SortedList<long, long> open = job.Chunks > 0 ? new() { [0] = job.Chunks } : [];
+    private readonly IJob<TPartial> job;
+    private readonly IRunObserver? observer;
+    private readonly (long First, long End)[] ranges;
+    private readonly SortedList<long, long> open = [];
     private readonly Dictionary<long, (long End, TPartial Part)> waiting = [];
-    private readonly double total = job.WorkBefore(job.Chunks);
+
+    /// <summary>All of this queue's chunks before this one are merged.</summary>
     private long merged;
     private double done;
 
-    public bool IsComplete => merged == job.Chunks;
+    public ChunkQueue(IJob<TPartial> job, IRunObserver? observer, Shard? shard = null)
+    {
+        (this.job, this.observer) = (job, observer);
+        ranges = [.. (shard ?? Shard.Whole).Ranges(job.Chunks, job.WorkBefore)];
+        SkipTo(0);
+    }
+
+    public bool IsComplete => merged >= job.Goal;
 
     /// <summary>Starting a thread takes about a millisecond.</summary>
-    public long MostWorkers => job.ThreadSeconds < 0.001 ? 1 : job.Chunks;
+    public long MostWorkers => ThreadSeconds < 0.001 ? 1 : job.Goal - merged;
 
-    public double ThreadSeconds => job.ThreadSeconds;
+    public double ThreadSeconds => IsComplete ? 0 : job.ThreadSeconds * (OwnWorkBefore(job.Goal) - OwnWorkBefore(merged)) / job.WorkBefore(job.Chunks);
+
+    public Progress Progress => new(OwnWorkBefore(merged), OwnWorkBefore(job.Goal), job.Unit);
+
+    /// <summary>A release that cuts a job differently cannot go on from another's count of chunks.</summary>
+    public string Shape => Invariant($"{job.Chunks} chunks, {job.WorkBefore(job.Chunks):R} {job.Unit}s");
 
     public bool PassesCheck(Executor executor) => job.PassesCheck(executor);
 
     public void Compile(Executor executor) => job.Compile(executor);
+
+    public void Save(BinaryWriter state)
+    {
+        state.Write(merged);
+        job.Save(state);
+    }
+
+    public void Absorb(BinaryReader state)
+    {
+        SkipTo(state.ReadInt64());
+        job.Absorb(state);
+    }
 
     /// <summary>The earliest chunks that nobody has, with about this much work in them; or null if there are none.</summary>
     public Share? Take(double work)
     {
         lock (gate)
         {
-            if (open.Count == 0) return null;
+            if (open.Count == 0 || open.GetKeyAtIndex(0) >= job.Goal) return null;
             long first = open.GetKeyAtIndex(0), limit = open.GetValueAtIndex(0), end = first + 1;
             double before = job.WorkBefore(first);
-            for (long above = limit + 1; end + 1 < above;)
+            for (long above = Math.Min(limit, job.Goal) + 1; end + 1 < above;)
             {
                 long probe = end + (above - end) / 2;
                 if (job.WorkBefore(probe) - before > work) above = probe;
@@ -57,14 +85,14 @@ internal sealed class ChunkQueue<TPartial>(IJob<TPartial> job, IRunObserver? obs
             while (waiting.Remove(merged, out (long End, TPartial Part) next))
             {
                 job.Merge(next.Part);
-                merged = next.End;
+                merged = NextOwn(next.End);
             }
-            observer?.Advance(done += share.Work, total, job.Unit);
+            observer?.Advance(done += share.Work, OwnWorkBefore(job.Goal), job.Unit);
         }
     }
 
     /// <summary>Takes shares that start with one chunk, and grow to suit the executor's speed.</summary>
-    public void Drain(Executor executor, CancellationToken cancellation)
+    public void Drain(Executor executor, CancellationToken cancellation, CancellationToken pause = default)
     {
         double appetite = 0;
         while (!cancellation.IsCancellationRequested && Take(Math.Min(appetite, job.LargestShare)) is Share share)
@@ -79,9 +107,26 @@ internal sealed class ChunkQueue<TPartial>(IJob<TPartial> job, IRunObserver? obs
                 GiveBack(share);
                 throw;
             }
-            appetite = share.Work * Math.Min(4, executor.SecondsPerShare / Stopwatch.GetElapsedTime(start).TotalSeconds);
+            if (pause.IsCancellationRequested) return;
+
+            // A share that the end of a stripe cut short says nothing against a larger one.
+            double room = executor.SecondsPerShare / Stopwatch.GetElapsedTime(start).TotalSeconds;
+            appetite = Math.Max(share.Work * Math.Min(4, room), Math.Min(appetite, share.Work * room));
         }
     }
+
+    private void SkipTo(long chunk)
+    {
+        merged = NextOwn(Math.Max(merged, chunk));
+        done = OwnWorkBefore(merged);
+        open.Clear();
+        foreach ((long first, long end) in ranges.Where(range => range.End > merged)) open.Add(Math.Max(first, merged), end);
+    }
+
+    /// <summary>The first of this queue's chunks from here on, or the job's end.</summary>
+    private long NextOwn(long chunk) => Array.FindIndex(ranges, range => range.End > chunk) is >= 0 and var k ? Math.Max(chunk, ranges[k].First) : job.Chunks;
+
+    private double OwnWorkBefore(long chunk) => ranges.Sum(range => range.First < chunk ? job.WorkBefore(Math.Min(range.End, chunk)) - job.WorkBefore(range.First) : 0);
 }
 
 /// <summary>The chunks from <paramref name="First"/> up to <paramref name="End"/>.</summary>

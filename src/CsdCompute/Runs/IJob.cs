@@ -11,6 +11,9 @@ internal interface IJob<TPartial>
 {
     long Chunks { get; }
 
+    /// <summary>The chunks that are wanted for now. A job that decides from its results when to stop raises this between runs.</summary>
+    long Goal => Chunks;
+
     /// <summary>What the work is counted in, such as "subset".</summary>
     string Unit { get; }
 
@@ -34,4 +37,14 @@ internal interface IJob<TPartial>
 
     /// <summary>Called from one thread at a time, in the order of the chunks.</summary>
     void Merge(TPartial part);
+
+    /// <summary>Writes what the merges have built up. Rows that went to a <see cref="RowLog"/> are saved with it.</summary>
+    void Save(BinaryWriter state)
+    {
+    }
+
+    /// <summary>Adds what <see cref="Save"/> wrote to what is here.</summary>
+    void Absorb(BinaryReader state)
+    {
+    }
 }

@@ -10,6 +10,11 @@ internal interface IWork
 
     long MostWorkers { get; }
 
+    Progress Progress { get; }
+
+    /// <summary>What a saved state must agree on, to mean the same here.</summary>
+    string Shape { get; }
+
     /// <inheritdoc cref="IJob{TPartial}.ThreadSeconds"/>
     double ThreadSeconds { get; }
 
@@ -19,6 +24,18 @@ internal interface IWork
     /// <inheritdoc cref="IJob{TPartial}.Compile"/>
     void Compile(Executor executor);
 
-    /// <summary>Works until nothing is left to take. What it held when its device failed goes back to the others.</summary>
-    void Drain(Executor executor, CancellationToken cancellation);
+    /// <summary>
+    /// Works until nothing is left to take. What it held when its device failed goes back to the others.
+    /// A cancellation may abandon the piece in hand, while a pause lets it finish.
+    /// </summary>
+    void Drain(Executor executor, CancellationToken cancellation, CancellationToken pause = default);
+
+    /// <summary>Writes all that has been done, once the workers have stopped.</summary>
+    void Save(BinaryWriter state);
+
+    /// <summary>Adds what was saved: by an earlier sitting, or by each of the job's shards in turn.</summary>
+    void Absorb(BinaryReader state);
 }
+
+/// <summary>How much is done, and of how much, if that is known.</summary>
+internal readonly record struct Progress(double Done, double? Total, string Unit);

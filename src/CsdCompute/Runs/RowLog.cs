@@ -1,36 +1,119 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace CsdCompute.Runs;
 
-/// <summary>Rows of numbers, kept on disk as they are computed, so that memory does not grow with them.</summary>
-internal sealed class RowLog(string folder, int rowLength) : IDisposable
+/// <summary>How much of a <see cref="RowLog"/> a checkpoint vouches for.</summary>
+internal readonly record struct RowMark(long Bytes, uint Checksum);
+
+/// <summary>Rows of numbers, kept on disk as they are computed, so that they outlive the process and memory does not grow with them. Each begins with its place in the job.</summary>
+internal sealed class RowLog(string path) : IDisposable
 {
-    private readonly FileStream file = new(Path.Combine(folder, "rows.tmp"), FileMode.Create, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose);
+    private const int BlockValues = 8192;
 
-    public long Count { get; private set; }
+    private readonly Lock gate = new();
+    private FileStream? file;
 
-    public void Append(double[] rows)
+    /// <summary>The values in a row. The job sets it before anything is written or restored.</summary>
+    public int Width { get; set; } = 1;
+
+    public RowMark Mark { get; private set; }
+
+    public long Count => Mark.Bytes / sizeof(double) / Width;
+
+    /// <summary>Whether a file begins with what a checkpoint says that it does.</summary>
+    public static bool Matches(string path, RowMark mark)
     {
-        file.Write(MemoryMarshal.AsBytes(rows.AsSpan()));
-        Count += rows.Length / rowLength;
+        if (mark.Bytes == 0) return true;
+        return File.Exists(path) && new FileInfo(path).Length >= mark.Bytes && Blocks(path, mark.Bytes / sizeof(double), BlockValues * 16).Aggregate(0u, (sum, block) => Checksum(sum, block)) == mark.Checksum;
     }
 
-    public double[] Read(long first, int count)
-    {
-        double[] rows = new double[count * rowLength];
-        file.Position = first * rowLength * sizeof(double);
-        file.ReadExactly(MemoryMarshal.AsBytes(rows.AsSpan()));
-        return rows;
-    }
+    /// <summary>Goes on from this mark, which must match, and drops whatever was written after it.</summary>
+    public void Resume(RowMark mark) => Mark = mark;
 
-    public IEnumerable<ReadOnlyMemory<double>> InOrder()
+    public void Append(ReadOnlySpan<double> rows)
     {
-        for (long first = 0, most = Math.Max(1, 8192 / rowLength); first < Count; first += most)
+        lock (gate)
         {
-            double[] rows = Read(first, (int)Math.Min(most, Count - first));
-            for (int at = 0; at < rows.Length; at += rowLength) yield return rows.AsMemory(at, rowLength);
+            if (file is null)
+            {
+                file = new(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite, BlockValues * sizeof(double));
+                if (file.Length > Mark.Bytes) file.SetLength(Mark.Bytes);
+                file.Position = Mark.Bytes;
+            }
+            file.Write(MemoryMarshal.AsBytes(rows));
+            Mark = new(Mark.Bytes + (long)rows.Length * sizeof(double), Checksum(Mark.Checksum, rows));
         }
     }
 
-    public void Dispose() => file.Dispose();
+    /// <summary>Appends the rows of several logs in the order of their places.</summary>
+    public void Interleave(IEnumerable<(string Path, RowMark Mark)> logs)
+    {
+        PriorityQueue<IEnumerator<ReadOnlyMemory<double>>, double> heads = new();
+        foreach ((string other, RowMark mark) in logs) Advance(Rows(other, mark.Bytes / sizeof(double), BlockValues / 8).GetEnumerator());
+        while (heads.TryDequeue(out IEnumerator<ReadOnlyMemory<double>>? next, out _))
+        {
+            Append(next.Current.Span);
+            Advance(next);
+        }
+
+        void Advance(IEnumerator<ReadOnlyMemory<double>> rows)
+        {
+            if (rows.MoveNext()) heads.Enqueue(rows, rows.Current.Span[0]);
+        }
+    }
+
+    public void Flush(bool toDisk) => file?.Flush(toDisk);
+
+    public IEnumerable<ReadOnlyMemory<double>> InOrder(long first = 0)
+    {
+        Flush(toDisk: false);
+        return Rows(path, Count * Width, BlockValues, first * Width);
+    }
+
+    /// <summary>The rows with these numbers, in any order.</summary>
+    public IEnumerable<double[]> Pick(IEnumerable<long> numbers)
+    {
+        Flush(toDisk: false);
+        if (Count == 0) yield break;
+        using FileStream reader = Open(path);
+        foreach (long number in numbers) yield return Read(reader, number * Width, Width);
+    }
+
+    public void Dispose() => RunFolder.Quietly(() => file?.Dispose());
+
+    private static uint Checksum(uint sum, ReadOnlySpan<double> values)
+    {
+        foreach (ulong bits in MemoryMarshal.Cast<double, ulong>(values)) sum = BitOperations.Crc32C(sum, bits);
+        return sum;
+    }
+
+    private static FileStream Open(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+
+    private static double[] Read(FileStream reader, long at, long count)
+    {
+        double[] values = new double[count];
+        reader.Position = at * sizeof(double);
+        reader.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
+        return values;
+    }
+
+    /// <summary>The file is not held open between blocks, since a merge may read thousands at once.</summary>
+    private static IEnumerable<double[]> Blocks(string path, long values, int block, long from = 0)
+    {
+        for (; from < values; from += block)
+        {
+            double[] read;
+            using (FileStream reader = Open(path)) read = Read(reader, from, Math.Min(block, values - from));
+            yield return read;
+        }
+    }
+
+    private IEnumerable<ReadOnlyMemory<double>> Rows(string source, long values, int block, long from = 0)
+    {
+        foreach (double[] rows in Blocks(source, values, Math.Max(1, block / Width) * Width, from))
+        {
+            for (int at = 0; at < rows.Length; at += Width) yield return rows.AsMemory(at, Width);
+        }
+    }
 }

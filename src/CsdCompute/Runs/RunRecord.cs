@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -22,7 +21,7 @@ internal static class RunRecord
         ["version"] = Version,
         ["verb"] = verb,
         ["options"] = options,
-        ["inputs"] = new JsonArray([.. inputs.Select(file => new JsonObject { ["path"] = file.Path, ["sha256"] = Convert.ToHexStringLower(SHA256.HashData(file.Bytes)) })]),
+        ["inputs"] = Describe(inputs, copied: false),
         ["device"] = run.Device,
         ["seconds"] = run.Seconds,
         ["evaluated"] = run.Evaluated,
@@ -32,16 +31,53 @@ internal static class RunRecord
 
     public static JsonArray List(IEnumerable<string> items) => new([.. items.Select(item => JsonValue.Create(item))]);
 
-    /// <summary>The files that a record lists in its own folder, or null if it is not a record of ours.</summary>
-    public static string[]? FilesOf(string path)
+    public static JsonArray Describe(IEnumerable<InputFile> inputs, bool copied) =>
+        new([.. inputs.Select(file => new JsonObject { ["path"] = file.Path, ["sha256"] = file.Sha256, ["copy"] = copied ? Command.CopyOf(file) : null })]);
+
+    public static byte[] Bytes(JsonObject record)
+    {
+        using MemoryStream bytes = new();
+        using (Utf8JsonWriter json = new(bytes, Style with { Indented = true })) record.WriteTo(json);
+        return [.. bytes.ToArray(), (byte)'\n'];
+    }
+
+    public static void RefuseNewer(int found, int known)
+    {
+        if (found > known) throw new InputException(Invariant($"this was written by a newer release, in version {found} of its format, and csd {Version} reads up to version {known}. Update csd."));
+    }
+
+    /// <summary>Reads one of our own JSON files. Whatever <paramref name="read"/> finds missing counts as damage.</summary>
+    public static T Read<T>(string path, int version, Func<JsonObject, T> read) => Read(InputFile.Read(path), version, read);
+
+    public static T Read<T>(InputFile file, int version, Func<JsonObject, T> read) => InputException.At(file.Path, () =>
     {
         try
         {
-            return JsonNode.Parse(File.ReadAllBytes(path)) is JsonObject record && record.ContainsKey("format_version") && record.ContainsKey("verb") && record["files"] is JsonArray files
-                ? [.. files.Select(file => Path.GetFileName((string?)file ?? "")).Where(name => name is not ("" or "." or ".." or RunFolder.RecordName))]
-                : null;
+            JsonObject record = JsonNode.Parse(file.Bytes)!.AsObject();
+            RefuseNewer((int)record["format_version"]!, version);
+            return read(record);
         }
-        catch (Exception error) when (error is FileNotFoundException or JsonException or InvalidOperationException)
+        catch (Exception error) when (error is JsonException or InvalidOperationException or NullReferenceException or ArgumentException or FormatException)
+        {
+            throw new InputException("this file is damaged, or is not one that csd wrote.", error);
+        }
+    });
+
+    /// <summary>Whether a file is a record of ours with this key, and not the user's own of the same name.</summary>
+    public static bool IsOurs(string path, string key) => Peek(path)?.ContainsKey(key) == true;
+
+    /// <summary>The files that a record lists in its own folder, or null if it is not a record of ours.</summary>
+    public static string[]? FilesOf(string path) => Peek(path) is JsonObject record && record.ContainsKey("verb") && record["files"] is JsonArray files
+        ? [.. files.Select(file => Path.GetFileName(file?.ToString() ?? "")).Where(name => name is not ("" or "." or ".." or RunFolder.RecordName))]
+        : null;
+
+    private static JsonObject? Peek(string path)
+    {
+        try
+        {
+            return File.Exists(path) && JsonNode.Parse(File.ReadAllBytes(path)) is JsonObject record && record.ContainsKey("format_version") ? record : null;
+        }
+        catch (Exception error) when (error is FileNotFoundException or JsonException or ArgumentException)
         {
             return null;
         }

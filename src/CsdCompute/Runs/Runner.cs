@@ -3,36 +3,37 @@ using CsdCompute.Devices;
 
 namespace CsdCompute.Runs;
 
-/// <summary>Runs work on the chosen devices. GPUs, once started and checked, are kept for further work of the same kind.</summary>
-internal sealed class Runner(DeviceChoice choice, IRunObserver? observer) : IDisposable
+/// <summary>
+/// Runs work on the chosen devices, in stints between checkpoints if it has a journal.
+/// GPUs, once started and checked, are kept for further work of the same kind.
+/// </summary>
+internal sealed class Runner(DeviceChoice choice, IRunObserver? observer, Journal? journal = null) : IDisposable
 {
     private readonly List<Executor> opened = [], trusted = [];
     private readonly List<string> warnings = [], used = [];
     private readonly Stopwatch clock = new();
+    private bool triedGpus;
 
-    public static RunSummary RunOnce(IWork work, DeviceChoice choice, IRunObserver? observer, CancellationToken cancellation)
+    public static RunSummary RunOnce(IWork work, DeviceChoice choice, IRunObserver? observer, CancellationToken cancellation, Journal? journal = null)
     {
-        using Runner runner = new(choice, observer);
+        using Runner runner = new(choice, observer, journal);
         return runner.Run(work, cancellation);
     }
 
     /// <summary>The summary covers all work so far, and leaves <see cref="RunSummary.Evaluated"/> to the caller.</summary>
     public RunSummary Run(IWork work, CancellationToken cancellation)
     {
-        if (opened.Count == 0 && warnings.Count == 0) Open(work);
-        Executor[] gpus = [.. trusted];
-        if (gpus.Length > 0) Time(gpus.Length, (index, stop) => Tolerating(gpus[index], () => work.Drain(gpus[index], stop)), cancellation);
-        if (gpus.Length == 0 || !(work.IsComplete || cancellation.IsCancellationRequested))
+        // A missing device is bad input, and must be found before the folder is touched.
+        if (!choice.IsAuto) choice.FindGpus(threadSeconds: 0);
+        journal?.Restore(work, Warn);
+        if (!triedGpus && !work.IsComplete) Open(work);
+        do
         {
-            int threads = (int)Math.Clamp(work.MostWorkers, 1, choice.Threads);
-            if (!used.Contains(choice.CpuName))
-            {
-                Announce([choice.CpuName]);
-                Workers.Run(Math.Min(threads, 2), OnLanes((executor, _) => work.Compile(executor)), CancellationToken.None);
-            }
-            Time(threads, OnLanes(work.Drain), cancellation);
+            if (!work.IsComplete) Work(work, cancellation);
+            journal?.Save(work, Summary(work));
         }
-        return new() { Device = string.Join(" + ", used), Seconds = clock.Elapsed.TotalSeconds, Complete = work.IsComplete, Warnings = [.. warnings] };
+        while (!work.IsComplete && !cancellation.IsCancellationRequested);
+        return Summary(work);
     }
 
     public void Dispose()
@@ -40,56 +41,85 @@ internal sealed class Runner(DeviceChoice choice, IRunObserver? observer) : IDis
         foreach (Executor executor in opened) executor.Dispose();
     }
 
-    private static Action<int, CancellationToken> OnLanes(Action<Executor, CancellationToken> action) => (_, stop) =>
+    private static void OnLanes(Action<Executor> action)
     {
         using CpuExecutor executor = new();
-        action(executor, stop);
-    };
+        action(executor);
+    }
+
+    private RunSummary Summary(IWork work)
+    {
+        IReadOnlyList<Checkpoint> earlier = journal?.Earlier ?? [];
+        string[] devices = [.. used.Concat(earlier.SelectMany(checkpoint => checkpoint.Device.Split(" + "))).Distinct().DefaultIfEmpty(choice.CpuName)];
+        return new() { Device = string.Join(" + ", devices), Seconds = clock.Elapsed.TotalSeconds + earlier.Sum(checkpoint => checkpoint.Seconds), Complete = work.IsComplete, Warnings = [.. warnings] };
+    }
+
+    /// <summary>One stint. A GPU needs a thread to drive it, and the loss of one ends the stint, so that the others take up its share.</summary>
+    private void Work(IWork work, CancellationToken cancellation)
+    {
+        Executor[] gpus = [.. trusted];
+        int threads = gpus.Length > 0 && !choice.WithCpu ? 0 : (int)Math.Clamp(work.MostWorkers, 1, Math.Max(1, choice.Threads - gpus.Length));
+        if (threads > 0 && !used.Contains(choice.CpuName))
+        {
+            Announce([choice.CpuName], first: gpus.Length == 0);
+            Workers.Run(Math.Min(threads, 2), (_, _) => OnLanes(work.Compile), CancellationToken.None);
+        }
+        using CancellationTokenSource pause = new(journal?.Stint ?? Timeout.InfiniteTimeSpan);
+        clock.Start();
+        Workers.Run(gpus.Length + threads, (index, stop) =>
+        {
+            if (index >= gpus.Length) OnLanes(executor => work.Drain(executor, stop, pause.Token));
+            else if (!Survives(gpus[index], () => work.Drain(gpus[index], stop, pause.Token))) pause.Cancel();
+        }, cancellation);
+        clock.Stop();
+    }
 
     private void Open(IWork work)
     {
         foreach (Gpu gpu in choice.FindGpus(work.ThreadSeconds))
         {
-            Tolerating(null, () =>
+            triedGpus = true;
+            bool wrong = false;
+            Survives(null, () =>
             {
                 opened.Add(gpu.Open());
-                if (!work.PassesCheck(opened[^1])) throw new DeviceException($"{gpu.Name} gave a wrong answer to the known-answer check.");
-                trusted.Add(opened[^1]);
+                wrong = !work.PassesCheck(opened[^1]);
+                if (!wrong) trusted.Add(opened[^1]);
             });
+            string fault = $"{gpu.Name} gave a wrong answer to the known-answer check.";
+            if (wrong) Warn(choice.IsAuto ? $"{fault} It is not used." : throw new DeviceException(fault));
         }
-        if (trusted.Count > 0) Announce([.. trusted.Select(executor => executor.Name)]);
+        if (trusted.Count > 0) Announce([.. trusted.Select(executor => executor.Name)], first: true);
     }
 
     /// <summary>Whoever takes over is named first.</summary>
-    private void Announce(string[] names)
+    private void Announce(string[] names, bool first)
     {
-        used.InsertRange(0, names);
+        used.InsertRange(first ? 0 : used.Count, names);
         observer?.Note($"Running on {string.Join(" + ", names)}.");
     }
 
-    /// <summary>Under auto a GPU's failure is a warning. A device that the user named must work.</summary>
-    private void Tolerating(Executor? executor, Action action)
+    private bool Survives(Executor? executor, Action action)
     {
         try
         {
             action();
+            return true;
         }
-        catch (DeviceException error) when (choice.IsAuto)
+        catch (DeviceException error)
         {
-            string warning = $"{error.Message} Its work goes to the CPU, or to the other GPUs.";
             lock (warnings)
             {
-                warnings.Add(warning);
-                trusted.Remove(executor!);
+                if (trusted.Remove(executor!) && used.Remove(executor!.Name)) used.Add(executor.Name);
+                Warn($"{error.Message} Its work goes to the CPU, or to the other GPUs.");
             }
-            observer?.Warn(warning);
+            return false;
         }
     }
 
-    private void Time(int workers, Action<int, CancellationToken> each, CancellationToken cancellation)
+    private void Warn(string warning)
     {
-        clock.Start();
-        Workers.Run(workers, each, cancellation);
-        clock.Stop();
+        warnings.Add(warning);
+        observer?.Warn(warning);
     }
 }

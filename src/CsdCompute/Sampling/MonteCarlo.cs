@@ -30,21 +30,28 @@ internal static class MonteCarlo
             throw new InputException(Invariant($"--keep-samples would write {(double)most * subject.Loops.Length:N0} rows, beyond the limit of {MostKept:N0}. Use fewer samples or structures."));
         }
 
+        Journal? journal = options.Journal;
+        RowLog? log = options.Keep is null ? null : journal!.Rows;
+        log?.Width = Sample.Head + subject.Nominal.Plant.Disturbances;
+        if (options.Robust && subject.Optimum is not null) journal?.Begin();
         Stopwatch tuning = Stopwatch.StartNew();
         Experiment experiment = new(sampler, subject.Optimum, options.Robust ? Tune(subject, sampler, options, device.Threads, cancellation) : subject.Loops);
         tuning.Stop();
         Statistics[] totals = [.. experiment.Loops.Select(_ => new Statistics())];
-        using Runner runner = new(device, options.Observer);
-        RunSummary run;
+        journal?.Best = () => totals.Zip(experiment.Loops).Where(pair => pair.First.Feasible > 0).OrderBy(pair => Math.Max(pair.First.Failing, options.MaxInfeasible)).ThenBy(pair => pair.First.Mean).Take(5)
+            .Select(pair => Invariant($"mean loss {pair.First.Mean:G6}, {pair.First.Failing:0.00%} infeasible, with {pair.Second.Structure}"));
+        using Runner runner = new(device, options.Observer, journal);
+        MonteCarloJob job = new(experiment, most, totals, log) { Wanted = options.Precision is null ? most : Math.Min(most, WholeChunks(4096)) };
+        ChunkQueue<MonteCarloJob.Part> queue = new(job, options.Observer, journal?.Shard);
 
         // Rounds end at whole chunks and their lengths depend on the results alone, so the stop is the same on any threads.
-        long done = 0, goal = options.Precision is null ? most : Math.Min(most, WholeChunks(4096));
-        for (; ; (done, goal) = (goal, Math.Min(most, WholeChunks(goal * Math.Clamp(1.1 * Math.Pow(Shortfall(), 2), 1.25, 8)))))
+        RunSummary run;
+        while ((run = runner.Run(queue, cancellation)).Complete && job.Wanted < most && Shortfall() > 1)
         {
-            run = runner.Run(new ChunkQueue<MonteCarloJob.Part>(new MonteCarloJob(experiment, done, goal, totals, options.Keep), options.Observer), cancellation);
-            if (!run.Complete || goal == most || Shortfall() <= 1) break;
+            job.Wanted = Math.Min(most, WholeChunks(job.Wanted * Math.Clamp(1.1 * Math.Pow(Shortfall(), 2), 1.25, 8)));
         }
-        if (totals[0].Samples == 0) throw new OperationCanceledException(cancellation);
+        if (totals[0].Samples == 0) return run.Complete ? new([], run) : throw new OperationCanceledException(cancellation);
+        foreach (Sample sample in log?.InOrder().Select(row => Sample.Of(row.Span)) ?? []) options.Keep!(sample, experiment.Loops[sample.Structure].Structure);
 
         List<string> warnings = [];
         if (options.Precision is not null && Shortfall() > 1) warnings.Add(Invariant($"The wanted precision was not reached in {totals[0].Samples:N0} samples."));
@@ -74,6 +81,7 @@ internal static class MonteCarlo
         {
             { Samples: < 1 or > MostSamples } => Invariant($"--samples must be from 1 to {MostSamples:N0}."),
             { Precision: not (null or > 0 and < 1) } => "--precision must be a share between 0 and 1, such as 0.01 or 1%.",
+            { Precision: not null, Journal.Shards: > 0 } => "--precision stops by all samples so far, which no shard sees. Give --samples in its place, or leave out --shard.",
             { MaxInfeasible: not (>= 0 and <= 1) } => "--max-infeasible must be a share from 0 to 1, such as 0.01 or 1%.",
             { Distribution: Distribution.Ball } when recorded || options.Correlations.Count > 0 => "--distribution ball draws all variables together, so it takes neither --recorded nor --correlate.",
             { Correlations.Count: > 0 } when recorded => "recorded disturbances have their own correlation. Leave out --correlate or --recorded.",

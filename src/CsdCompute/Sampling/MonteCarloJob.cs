@@ -3,18 +3,23 @@ using CsdCompute.Runs;
 
 namespace CsdCompute.Sampling;
 
-/// <summary>The samples from <paramref name="from"/> up to <paramref name="to"/> under all structures, added to their totals.</summary>
-internal sealed class MonteCarloJob(Experiment experiment, long from, long to, Statistics[] totals, Action<Sample>? keep) : IJob<MonteCarloJob.Part>
+/// <summary>Up to this many samples under all structures, added to their totals. A log, if there is one, gets each <see cref="Sample"/>.</summary>
+internal sealed class MonteCarloJob(Experiment experiment, long samples, Statistics[] totals, RowLog? log) : IJob<MonteCarloJob.Part>
 {
-    public long Chunks => (to - from + experiment.ChunkSamples - 1) / experiment.ChunkSamples;
+    public long Chunks => ChunksFor(samples);
+
+    /// <summary>The samples that are wanted for now.</summary>
+    public required long Wanted { get; set; }
+
+    public long Goal => ChunksFor(Wanted);
 
     public string Unit => "solve";
 
-    public double ThreadSeconds => (to - from) * experiment.SecondsPerSample;
+    public double ThreadSeconds => samples * experiment.SecondsPerSample;
 
-    public double LargestShare => keep is null ? double.PositiveInfinity : 100_000;
+    public double LargestShare => log is null ? double.PositiveInfinity : 100_000;
 
-    public double WorkBefore(long chunk) => (double)Math.Min(to - from, chunk * experiment.ChunkSamples) * totals.Length;
+    public double WorkBefore(long chunk) => (double)Math.Min(samples, chunk * experiment.ChunkSamples) * totals.Length;
 
     /// <summary>The known answer is the CPU's, for this job's first samples.</summary>
     public bool PassesCheck(Executor executor)
@@ -30,13 +35,13 @@ internal sealed class MonteCarloJob(Experiment experiment, long from, long to, S
     public Part Compute(Executor executor, long first, long count, CancellationToken cancellation)
     {
         Part part = new([.. totals.Select(_ => new Statistics())], []);
-        long start = from + first * experiment.ChunkSamples;
-        experiment.Run(executor, start, Math.Min(to - start, count * experiment.ChunkSamples), (sheet, k) =>
+        long start = first * experiment.ChunkSamples;
+        experiment.Run(executor, start, Math.Min(samples - start, count * experiment.ChunkSamples), (sheet, k) =>
         {
             part.Statistics[k].Add(sheet);
-            if (keep is null) return;
+            if (log is null) return;
             double[][] disturbances = sheet.Disturbances();
-            part.Samples.AddRange(sheet.Results().Select((result, i) => new Sample(sheet.Batch.First + i, k, experiment.Loops[k].Structure, result.Outcome, result.Loss, disturbances[i])));
+            part.Samples.AddRange(sheet.Results().Select((result, i) => new Sample(sheet.Batch.First + i, k, result.Outcome, result.Loss, disturbances[i])));
         }, cancellation);
         part.Samples.Sort((a, b) => (a.Number, a.Structure).CompareTo((b.Number, b.Structure)));
         return part;
@@ -45,8 +50,30 @@ internal sealed class MonteCarloJob(Experiment experiment, long from, long to, S
     public void Merge(Part part)
     {
         foreach ((Statistics total, Statistics more) in totals.Zip(part.Statistics)) total.Add(more);
-        foreach (Sample sample in part.Samples) keep!(sample);
+        foreach (Sample sample in part.Samples) log!.Append(sample.Row);
     }
+
+    public void Save(BinaryWriter state)
+    {
+        state.Write(Wanted);
+        state.WriteAll(Targets(), state.Write);
+        foreach (Statistics total in totals) total.Save(state);
+    }
+
+    /// <summary>The optimum and any robust setpoints are found afresh in each process, and another machine might find others.</summary>
+    public void Absorb(BinaryReader state)
+    {
+        Wanted = state.ReadInt64();
+        if (state.ReadAll(state.ReadDouble).Zip(Targets()).Any(pair => Math.Abs(pair.First - pair.Second) > 1e-6 * Math.Max(Math.Abs(pair.First), 1)))
+        {
+            throw new InputException("the saved samples were taken at other setpoints than this machine finds, so the two cannot be joined. Use the kind of machine that began the run.");
+        }
+        foreach (Statistics total in totals) total.Add(Statistics.Load(state));
+    }
+
+    private double[] Targets() => [.. experiment.Loops.SelectMany(loop => loop.Setpoints.Concat(loop.BackOffs))];
+
+    private long ChunksFor(long count) => (count + experiment.ChunkSamples - 1) / experiment.ChunkSamples;
 
     private Statistics Trial(Executor executor)
     {
@@ -58,5 +85,13 @@ internal sealed class MonteCarloJob(Experiment experiment, long from, long to, S
     internal sealed record Part(Statistics[] Statistics, List<Sample> Samples);
 }
 
-/// <summary>One sample under one structure, which is given by its place in the list and by its text.</summary>
-internal sealed record Sample(long Number, int Structure, string Text, int Outcome, double? Loss, double[] Disturbances);
+/// <summary>One sample under one structure, which is given by its place in the list.</summary>
+internal sealed record Sample(long Number, int Structure, int Outcome, double? Loss, double[] Disturbances)
+{
+    /// <summary>The values of its row before the disturbances.</summary>
+    public const int Head = 4;
+
+    public double[] Row => [Number, Structure, Outcome, Loss ?? double.NaN, .. Disturbances];
+
+    public static Sample Of(ReadOnlySpan<double> row) => new((long)row[0], (int)row[1], (int)row[2], double.IsNaN(row[3]) ? null : row[3], row[Head..].ToArray());
+}

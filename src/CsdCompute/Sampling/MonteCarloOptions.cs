@@ -49,6 +49,6 @@ public sealed record MonteCarloOptions : BatchOptions
     /// <summary>The recorded file, if it has been read already.</summary>
     internal InputFile? RecordedFile { get; init; }
 
-    /// <summary>Is shown every sample under every structure, in order.</summary>
-    internal Action<Sample>? Keep { get; init; }
+    /// <summary>Is shown every sample with its structure, in order, when the sampling is over. It needs a journal.</summary>
+    internal Action<Sample, string>? Keep { get; init; }
 }

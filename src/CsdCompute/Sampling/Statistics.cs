@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using CsdCompute.Kernels;
 using CsdCompute.Kernels.Plants;
 using CsdCompute.Kernels.Sampling;
+using CsdCompute.Runs;
 
 namespace CsdCompute.Sampling;
 
@@ -82,6 +83,31 @@ internal sealed class Statistics
             for (int k = 0; k < Page; k++) own[k] += page[k];
         }
         Challenge(other.Max, other.WorstSample);
+    }
+
+    public void Save(BinaryWriter state)
+    {
+        state.Write(Samples);
+        state.Write(Max);
+        state.Write(WorstSample);
+        state.WriteAll(counts, state.Write);
+        state.WriteAll([.. sums.Append(squares).SelectMany(sum => new[] { sum.High, sum.Low })], state.Write);
+        state.WriteAll(pages, page =>
+        {
+            state.Write(page.Key);
+            foreach (long count in page.Value) state.Write7BitEncodedInt64(count);
+        });
+    }
+
+    public static Statistics Load(BinaryReader state)
+    {
+        Statistics read = new() { Samples = state.ReadInt64(), Max = state.ReadDouble(), WorstSample = state.ReadInt64() };
+        state.ReadAll(state.ReadInt64).CopyTo(read.counts, 0);
+        Sum[] sums = [.. state.ReadAll(state.ReadDouble).Chunk(2).Select(pair => new Sum(pair[0], pair[1]))];
+        sums[..^1].CopyTo(read.sums, 0);
+        read.squares = sums[^1];
+        state.ReadAll(() => read.pages[state.ReadInt32()] = [.. Enumerable.Range(0, Page).Select(_ => state.Read7BitEncodedInt64())]);
+        return read;
     }
 
     /// <summary>The mean's standard error: from the losses' spread if they are independent, and else from the replicates'.</summary>

@@ -35,6 +35,11 @@ internal sealed class Describer(LinearModel model, Criterion criterion, Coeffici
         }
     }
 
+    /// <summary>A size's best subset so far, in a line.</summary>
+    public string Headline(Candidate best) => Describe(best, 1, 0) is var row
+        ? Invariant($"size {row.Size}: worst loss {row.WorstLoss:G6}, average loss {row.AverageLoss:G6}, with {Text.List(row.Measurements, most: 30)}")
+        : "";
+
     private RankedStructure Describe(Candidate candidate, long rank, double unexplored)
     {
         int[] subset = candidate.Subset;

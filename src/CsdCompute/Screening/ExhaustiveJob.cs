@@ -63,7 +63,7 @@ internal sealed class ExhaustiveJob : IJob<List<ExhaustiveJob.Counts>>
             long from = first - firstChunks[s], to = Math.Min(end - firstChunks[s], enumeration.Chunks);
             enumeration.Search(executor, from, to, cancellation);
             long singular = everyBasisRegular.Value ? 0 : enumeration.CountSingular(executor, from, to);
-            counts.Add(new(s, enumeration.SubsetsBefore(to) - enumeration.SubsetsBefore(from), singular, to == enumeration.Chunks));
+            counts.Add(new(s, enumeration.SubsetsBefore(to) - enumeration.SubsetsBefore(from), singular));
             first += to - from;
         }
         return counts;
@@ -76,8 +76,19 @@ internal sealed class ExhaustiveJob : IJob<List<ExhaustiveJob.Counts>>
             SizeSearch size = sizes[counts.Size];
             size.Evaluated += counts.Evaluated;
             size.Singular += counts.Singular;
-            if (counts.IsLast) size.Finish();
+            if (size.Evaluated == size.Space.Count) size.Finish();
         }
+    }
+
+    public void Save(BinaryWriter state)
+    {
+        foreach (SizeSearch size in sizes) size.Save(state);
+    }
+
+    public void Absorb(BinaryReader state)
+    {
+        foreach (SizeSearch size in sizes) size.Absorb(state);
+        Merge([.. sizes.Select((_, s) => new Counts(s, 0, 0))]);
     }
 
     /// <summary>If no selection of one measurement for each input is singular, no larger subset is. Where that is far quicker to count, it saves the census.</summary>
@@ -92,5 +103,5 @@ internal sealed class ExhaustiveJob : IJob<List<ExhaustiveJob.Counts>>
         return enumeration.CountSingular(executor, 0, enumeration.Chunks) == 0;
     }
 
-    internal readonly record struct Counts(int Size, long Evaluated, long Singular, bool IsLast);
+    internal readonly record struct Counts(int Size, long Evaluated, long Singular);
 }

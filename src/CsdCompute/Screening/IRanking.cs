@@ -9,6 +9,9 @@ internal interface IRanking : IDisposable
     /// <summary>Whether singular subsets are listed too, after all the others.</summary>
     bool KeepsSingular { get; }
 
+    /// <summary>What a checkpoint must hold of it, best first.</summary>
+    IEnumerable<Candidate> Kept => InOrder();
+
     void Offer(Candidate candidate);
 
     /// <summary>No more will be offered.</summary>

@@ -53,7 +53,4 @@ public sealed record ScreenOptions : RankingOptions
 
     /// <summary>Measurements that every subset must hold.</summary>
     public IReadOnlyList<string> Require { get; init; } = [];
-
-    /// <summary>Where long rankings are sorted.</summary>
-    internal string? ScratchFolder { get; init; }
 }

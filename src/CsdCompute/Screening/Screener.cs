@@ -17,16 +17,19 @@ internal static class Screener
         Strategy strategy = Strategy.Choose(spaces, options, device);
 
         int top = options.Top ?? int.MaxValue;
-        SizeSearch[] sizes = [.. spaces.Select(space => new SizeSearch(space, strategy.Spills
-            ? new SpilledRanking(space.Size, options.ScratchFolder ?? Path.GetTempPath(), keepsSingular: options.Top is null)
-            : new Leaders(top)))];
+        Journal? journal = options.Journal;
+        RowLog? log = strategy.Spills ? journal?.Rows : null;
+        SizeSearch[] sizes = [.. spaces.Select(space => new SizeSearch(space, !strategy.Spills ? new Leaders(top) : log is null ? Spilled(space) : new LoggedRanking(log, Spilled(space))))];
+        log?.Width = LoggedRanking.RowWidth(spaces[^1].Size);
+        journal?.Best = () => sizes.SelectMany(size => size.Ranking.Kept.Take(1)).Select(describer.Headline);
         try
         {
             TreeSearch? tree = strategy.Branches ? new(sizes, options.Observer) : null;
-            IWork work = tree ?? (IWork)new ChunkQueue<List<ExhaustiveJob.Counts>>(new ExhaustiveJob(sizes), options.Observer);
-            RunSummary run = Runner.RunOnce(work, device, options.Observer, stop.Token);
+            IWork work = tree ?? (IWork)new ChunkQueue<List<ExhaustiveJob.Counts>>(new ExhaustiveJob(sizes), options.Observer, journal?.Shard);
+            RunSummary run = Runner.RunOnce(work, device, options.Observer, stop.Token, journal);
             tree?.Conclude();
-            if (!run.Complete)
+            if (log is not null) LoggedRanking.Sort(log, sizes);
+            if (sizes.Any(size => !size.IsFinished))
             {
                 // More measurements never raise the value, so the full set bounds whatever was not reached.
                 double bound = describer.Problem.Value([.. spaces[0].Required.Concat(spaces[0].Candidates).Order()]) * (1 - 1e-9);
@@ -43,6 +46,8 @@ internal static class Screener
             foreach (SizeSearch size in sizes) size.Ranking.Dispose();
             throw;
         }
+
+        SpilledRanking Spilled(SubsetSpace space) => new(space.Size, journal?.Scratch ?? Path.GetTempPath(), keepsSingular: options.Top is null);
     }
 
     /// <summary>Sizes that the rules make impossible get a warning, or an error if that is all of them.</summary>

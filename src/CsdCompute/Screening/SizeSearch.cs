@@ -1,3 +1,5 @@
+using CsdCompute.Runs;
+
 namespace CsdCompute.Screening;
 
 /// <summary>The search for the best subsets of one size, and how far it has come.</summary>
@@ -15,6 +17,24 @@ internal sealed class SizeSearch(SubsetSpace space, IRanking ranking)
     public double Unexplored { get; set; }
 
     public bool IsFinished => double.IsPositiveInfinity(Unexplored);
+
+    public void Save(BinaryWriter state)
+    {
+        state.Write(Evaluated);
+        state.Write(Singular);
+        state.WriteAll([.. Ranking.Kept], candidate =>
+        {
+            state.Write(candidate.Value);
+            state.WriteAll(candidate.Subset, state.Write);
+        });
+    }
+
+    public void Absorb(BinaryReader state)
+    {
+        Evaluated += state.ReadInt64();
+        Singular += state.ReadInt64();
+        foreach (Candidate candidate in state.ReadAll(() => new Candidate(state.ReadDouble(), state.ReadAll(state.ReadInt32)))) Ranking.Offer(candidate);
+    }
 
     public void Finish()
     {

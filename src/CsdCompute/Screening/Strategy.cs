@@ -21,8 +21,10 @@ internal readonly record struct Strategy(bool Branches, bool Spills)
     {
         double seconds = spaces.Sum(space => ExhaustiveJob.KernelSeconds(space)), count = spaces.Sum(space => (double)space.Count);
         bool spills = options.Top is not int top || spaces.Sum(space => Math.Min(top, space.Count) * (120.0 + 4 * space.Size)) > RankingBytes;
+        int shards = options.Journal?.Shards ?? 0;
+        if (shards > 0 && options.Method == SearchMethod.BranchAndBound) throw new InputException("a branch and bound cannot be cut into shards, since its threads share their bounds. Leave out --shard, or --method bnb.");
         bool branches = options.Method == SearchMethod.BranchAndBound
-            || (options.Method == SearchMethod.Auto && seconds > (device.Kind is Gpu.Cuda or Gpu.OpenCL ? NamedGpuSeconds : InstantSeconds));
+            || (options.Method == SearchMethod.Auto && shards == 0 && seconds > (device.Kind is Gpu.Cuda or Gpu.OpenCL ? NamedGpuSeconds : InstantSeconds));
         if (branches && !spills) return new(Branches: true, Spills: false);
 
         double digits = spaces.Max(space => Combinations.Digits(space.Candidates.Length, space.Wanted));
@@ -31,13 +33,13 @@ internal readonly record struct Strategy(bool Branches, bool Spills)
         {
             throw new InputException(Invariant($"--top {(object?)options.Top ?? "all"} would sort {subsets} subsets on disk, beyond the limit of {MostRows:N0}. Ask for fewer rows, such as --top 10000."));
         }
-        seconds = (seconds + spaces.Sum(space => (spills ? space.Count : Math.Min(options.Top!.Value, space.Count)) * ExhaustiveJob.RowSeconds(space))) / device.Threads;
-        if (count > 9e15 || (seconds > Year && options.TimeLimit is null))
+        seconds = (seconds + spaces.Sum(space => (spills ? space.Count : Math.Min(options.Top!.Value, space.Count)) * ExhaustiveJob.RowSeconds(space))) / device.Threads / Math.Max(shards, 1);
+        if (count > 9e15 || (seconds > Year && options.TimeLimit is null && options.Journal is not ({ Resumes: true } or { Joins.Count: > 0 })))
         {
             throw new InputException($"enumerating {subsets} subsets would take about {Text.Duration(seconds)} on this machine's CPU. " +
                 "Use --method bnb, choose a smaller size, or narrow the search with --require and --exclude.");
         }
-        if (seconds > 600) options.Observer?.Note($"{subsets} subsets will take about {Text.Duration(seconds)} on this machine's CPU.");
+        if (seconds > 600 && options.Journal is not { Joins.Count: > 0 }) options.Observer?.Note($"{subsets} subsets will take about {Text.Duration(seconds)} on this machine's CPU.");
         return new(Branches: false, spills);
     }
 }

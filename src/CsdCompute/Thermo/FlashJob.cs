@@ -5,26 +5,31 @@ using CsdCompute.Runs;
 
 namespace CsdCompute.Thermo;
 
-/// <summary>Flashes states, and shows the results in the same order.</summary>
-internal sealed class FlashJob : IJob<FlashedState[]>
+/// <summary>Flashes states. A result's row is its state's number, and then the kernel's row.</summary>
+internal sealed class FlashJob : IJob<double[]>
 {
-    private const int ChunkStates = 2048;
+    private const int ChunkStates = 512;
 
     private readonly FluidState[] states;
-    private readonly Action<FlashedState> keep;
+    private readonly RowLog? log;
 
     /// <summary>For each component, its place among those that any state has, or −1. The kernels see only those.</summary>
     private readonly int[] places;
     private readonly Component[] components;
     private readonly Dictionary<Equation, (Fluid Fluid, double[] Constants)> fluids;
+    private readonly Flash shape;
 
-    public FlashJob(Component[] components, FluidState[] states, Action<FlashedState> keep)
+    public FlashJob(Component[] components, FluidState[] states, RowLog? log)
     {
-        (this.components, this.states, this.keep) = (components, states, keep);
+        (this.components, this.states, this.log) = (components, states, log);
         int[] used = [.. Enumerable.Range(0, components.Length).Where(i => states.Any(state => state.Feed[i] > 0))];
         places = [.. components.Select((_, i) => Array.IndexOf(used, i))];
         fluids = Equation.All.ToDictionary(equation => equation, equation => equation.For([.. used.Select(i => components[i])]));
+        shape = new() { Fluid = fluids[Equation.All[0]].Fluid };
+        log?.Width = RowLength;
     }
+
+    public int RowLength => 1 + shape.RowLength;
 
     public long Chunks => (states.Length + ChunkStates - 1) / ChunkStates;
 
@@ -32,7 +37,7 @@ internal sealed class FlashJob : IJob<FlashedState[]>
 
     public double ThreadSeconds => states.Sum(state => state.Given == 0 ? 4e-6 : 6e-5);
 
-    public double LargestShare => 32 * ChunkStates;
+    public double LargestShare => 128 * ChunkStates;
 
     public double WorkBefore(long chunk) => Math.Min(states.Length, chunk * ChunkStates);
 
@@ -45,16 +50,20 @@ internal sealed class FlashJob : IJob<FlashedState[]>
 
     public void Compile(Executor executor) => Trial(executor);
 
-    public FlashedState[] Compute(Executor executor, long first, long count, CancellationToken cancellation) =>
-        Solve(executor, states[(int)WorkBefore(first)..(int)WorkBefore(first + count)], cancellation);
+    public double[] Compute(Executor executor, long first, long count, CancellationToken cancellation) =>
+        Solve(executor, (int)WorkBefore(first), (int)WorkBefore(first + count), cancellation);
 
-    public void Merge(FlashedState[] part) => Array.ForEach(part, keep);
+    public void Merge(double[] part) => log!.Append(part);
 
-    private FlashedState[] Trial(Executor executor) => Solve(executor, [.. states.Take(IKernel.Group)], default);
+    public FlashedState Describe(ReadOnlyMemory<double> row) => new(states[(int)row.Span[0]], components, places, shape.PhaseLength, row[1..].ToArray());
 
-    private FlashedState[] Solve(Executor executor, FluidState[] batch, CancellationToken cancellation)
+    private FlashedState[] Trial(Executor executor) => [.. Solve(executor, 0, Math.Min(states.Length, IKernel.Group), default).Chunk(RowLength).Select(row => Describe(row))];
+
+    private double[] Solve(Executor executor, int first, int end, CancellationToken cancellation)
     {
-        FlashedState[] results = new FlashedState[batch.Length];
+        FluidState[] batch = states[first..end];
+        double[] rows = new double[batch.Length * RowLength];
+        for (int k = 0; k < batch.Length; k++) rows[k * RowLength] = first + k;
         foreach (IGrouping<(Equation Equation, int Given), int> group in Enumerable.Range(0, batch.Length).GroupBy(k => (batch[k].Equation, batch[k].Given)))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -70,9 +79,9 @@ internal sealed class FlashJob : IJob<FlashedState[]>
             executor.Reserve(items.Length * kernel.RowLength, binCount: 1);
             executor.Run(kernel, constants, items.Length, steps: (kernel.Given == 0 ? 100 : 1000) * (200 + Math.Pow(fluid.Components, 2)));
             ReadOnlySpan<double> sheet = executor.ReadSheet(0, items.Length * kernel.RowLength);
-            for (int item = 0; item < items.Length; item++) results[items[item]] ??= new(batch[items[item]], components, places, kernel.PhaseLength, sheet.Slice(item * kernel.RowLength, kernel.RowLength).ToArray());
+            for (int item = items.Length - 1; item >= 0; item--) sheet.Slice(item * kernel.RowLength, kernel.RowLength).CopyTo(rows.AsSpan(items[item] * RowLength + 1));
         }
-        return results;
+        return rows;
     }
 
     private void Write(FluidState state, Span<double> to)

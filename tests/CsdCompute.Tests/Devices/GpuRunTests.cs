@@ -61,23 +61,39 @@ public sealed class GpuRunTests(Gpus gpus) : IDisposable
         Assert.Equal(Screen("4", "cpu").Json.GetProperty("results").GetRawText(), outcome.Json.GetProperty("results").GetRawText());
     }
 
+    /// <summary>The first launches are the known-answer check's. On the simulator a failed launch takes every open GPU with it.</summary>
     [SkippableTheory]
-    [InlineData("CUDA_SIM_FAIL_LAUNCH", "1")]
-    [InlineData("CUDA_SIM_FAIL_LAUNCH", "9")]
-    [InlineData("CUDA_SIM_MEMORY_MB", "1")]
-    public void AFailingGpuIsAnErrorIfNamedAndAWarningUnderAuto(string variable, string value)
+    [InlineData("CUDA_SIM_FAIL_LAUNCH", "1", "^cuda:1 [^+]*$")]
+    [InlineData("CUDA_SIM_FAIL_LAUNCH", "24", "^cpu .*cuda")]
+    [InlineData("CUDA_SIM_MEMORY_MB", "1", "^cpu [^+]*$")]
+    public void AGpuThatIsLostGivesItsWorkBack(string variable, string value, string devices)
     {
         Needs.Simulator();
-        Outcome named = Screen("4", "cuda", (variable, value));
-        Assert.Equal(1, named.Status);
-        Assert.Contains("cuda:0", named.Errors);
-        Assert.DoesNotContain("   at ", named.Errors);
+        Outcome outcome = Screen("4", "cuda", (variable, value), ("CUDA_SIM_DEVICES", "2"));
+        Assert.Matches(devices, outcome.Run.Text("device"));
+        Assert.Contains("warning: cuda:0", outcome.Errors);
+        Assert.Equal(Screen("4", "cpu").Json.GetProperty("results").GetRawText(), outcome.Json.GetProperty("results").GetRawText());
+    }
+
+    [SkippableFact]
+    public void UnderAutoTheCpuWorksBesideTheGpus()
+    {
+        Needs.Simulator();
 
         // Size 7 is worth a GPU, and the time limit keeps the test short.
-        Outcome auto = Screen("7", "auto", (variable, value));
-        Assert.StartsWith("cpu", auto.Run.GetProperty("device").GetString());
-        Assert.Contains("warning: cuda:0", auto.Errors);
-        Assert.NotEmpty(auto.Rows);
+        Assert.Matches(@"^cuda:0 .* \+ cpu", Screen("7", "auto").Run.GetProperty("device").GetString());
+    }
+
+    [SkippableFact]
+    public void SamplesSurviveTwoSmallGpusAndTheirLoss()
+    {
+        Needs.Simulator();
+        string[] command = ["dotnet", Shell.Tool, "montecarlo", Repository.Example("evaporator.toml"), "--structure", "F3; F200", "--samples", "400000", "--json", "--device"];
+        Outcome mixed = Shell.Run(scratch.Path(""), [.. command, "cuda+cpu"], ("CUDA_SIM_DEVICES", "2"), ("CUDA_SIM_MEMORY_MB", "16"), ("CUDA_SIM_FAIL_LAUNCH", "12"));
+        JsonElement expected = Shell.Succeed(scratch.Path(""), [.. command, "cpu"]).Rows[0];
+        Assert.Contains("Its work goes to the CPU", mixed.Errors);
+        Assert.Equal(400_000, mixed.Rows[0].Number("samples"));
+        Close.To(expected.Number("mean_loss"), mixed.Rows[0].Number("mean_loss"), 1e-9);
     }
 
     private Outcome Screen(string size, string device, params (string, string)[] environment) => Shell.Run(scratch.Path(""),

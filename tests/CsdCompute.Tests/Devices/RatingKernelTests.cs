@@ -33,7 +33,7 @@ public class RatingKernelTests(Gpus gpus)
     [Fact]
     public void SlicesChangeNothing() => Assert.Equal(Rows(gpus.Named("4"), double.MaxValue), Rows(gpus.Named("4"), budget: 1));
 
-    private static double[] Rows(Executor executor, double budget) => new SweepJob(Subcooler, _ => { }) { Budget = budget }.Compute(executor, 0, 1, default);
+    private static double[] Rows(Executor executor, double budget) => new SweepJob(Subcooler, null) { Budget = budget }.Compute(executor, 0, 1, default);
 
-    private static RatedPoint[] Rate(Executor executor) => Rows(executor, 1e6) is var rows ? [.. rows.Chunk(rows.Length / 32).Select((row, k) => new RatedPoint(Subcooler, k, row))] : [];
+    private static RatedPoint[] Rate(Executor executor) => Rows(executor, 1e6) is var rows ? [.. rows.Chunk(rows.Length / 32).Select(row => new RatedPoint(Subcooler, row))] : [];
 }

@@ -1,0 +1,41 @@
+using System.Runtime.InteropServices;
+
+namespace CsdCompute.Runs;
+
+/// <summary>Writes files so that a crash or a power cut leaves either the old or the new.</summary>
+internal static partial class Durable
+{
+    public const string Unfinished = ".partial";
+
+    /// <param name="path">The file.</param>
+    /// <param name="bytes">All that it is to hold.</param>
+    /// <param name="backup">Where what it held before is to stay, if anywhere.</param>
+    public static void Write(string path, ReadOnlySpan<byte> bytes, string? backup = null)
+    {
+        using (FileStream file = new(path + Unfinished, FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 0))
+        {
+            file.Write(bytes);
+            file.Flush(flushToDisk: true);
+        }
+        if (backup is not null && File.Exists(path)) File.Move(path, backup, overwrite: true);
+        File.Move(path + Unfinished, path, overwrite: true);
+        FlushFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
+    }
+
+    /// <summary>On Unix a new name is safe only once its folder is flushed, which .NET cannot do. Some file systems refuse, and then nothing more can be done.</summary>
+    public static void FlushFolder(string folder)
+    {
+        if (OperatingSystem.IsWindows() || Open(folder, 0) is not (>= 0 and int handle)) return;
+        _ = Sync(handle);
+        _ = Close(handle);
+    }
+
+    [LibraryImport("libc", EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Open(string path, int flags);
+
+    [LibraryImport("libc", EntryPoint = "fsync")]
+    private static partial int Sync(int handle);
+
+    [LibraryImport("libc", EntryPoint = "close")]
+    private static partial int Close(int handle);
+}

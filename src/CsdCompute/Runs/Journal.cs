@@ -1,0 +1,116 @@
+using System.Text.Json.Nodes;
+
+namespace CsdCompute.Runs;
+
+/// <summary>Keeps a batch run's progress in its folder, and brings back what an earlier sitting, or the job's shards, left.</summary>
+internal sealed class Journal(RunFolder folder, Command command) : IDisposable
+{
+    /// <summary>The first checkpoint comes soon, and the gaps then double up to the interval.</summary>
+    public const double FirstSeconds = 2, DefaultSeconds = 20;
+
+    private bool restored;
+    private double nextSeconds = FirstSeconds;
+
+    public RunFolder Folder => folder;
+
+    public Shard? Shard => command.Shard;
+
+    /// <summary>How many shards the job is cut into, or 0 if it is not.</summary>
+    public int Shards => Shard?.Count ?? Joins.Count;
+
+    /// <summary>The longest time between checkpoints, or null for none but at a stop.</summary>
+    public double? Interval { get; init; } = DefaultSeconds;
+
+    /// <summary>Whether the folder's own checkpoint is to be gone on from.</summary>
+    public bool Resumes { get; init; }
+
+    /// <summary>The folders of all the job's shards, in their order, if this run joins them.</summary>
+    public IReadOnlyList<string> Joins { get; init; } = [];
+
+    /// <summary>Is called when the inputs have passed their checks, before anything is written.</summary>
+    public Action? Checked { get; init; }
+
+    /// <summary>A few lines for <c>csd status</c>.</summary>
+    public Func<IEnumerable<string>> Best { get; set; } = () => [];
+
+    /// <summary>A folder for temporary files, which is tidied even after a kill.</summary>
+    public string Scratch => Path.Combine(folder.Path, Checkpoint.Folder);
+
+    public RowLog Rows { get; } = new(Checkpoint.PathOf(folder.Path, Checkpoint.RowsName));
+
+    public bool HasBegun { get; private set; }
+
+    /// <summary>The checkpoints that this sitting went on from.</summary>
+    public IReadOnlyList<Checkpoint> Earlier { get; private set; } = [];
+
+    /// <summary>How long to work before the next checkpoint.</summary>
+    public TimeSpan? Stint => Interval is double most ? TimeSpan.FromSeconds(Math.Min(nextSeconds, most)) : null;
+
+    /// <summary>From here on, the folder can be resumed.</summary>
+    public void Begin()
+    {
+        if (HasBegun) return;
+        Checked?.Invoke();
+        if (!Resumes) folder.ForgetProgress();
+        Directory.CreateDirectory(Scratch);
+        folder.Keep(command.Inputs);
+        if (!Resumes) command.CopyInputs(folder.Path);
+        if (!Resumes && Joins.Count == 0) command.Write(folder.Path);
+        HasBegun = true;
+    }
+
+    /// <summary>Gives the work what has been done already. Only the first call does anything.</summary>
+    public void Restore(IWork work, Action<string> warn)
+    {
+        if (restored) return;
+        restored = true;
+        Earlier = [.. Joins.Select((run, index) => Checkpoint.Find(run, Owner(work, new(index, Joins.Count)), _ => { }) is { IsComplete: true } found
+            ? found
+            : throw new InputException(Invariant($"shard {index} of {Joins.Count}, in {run}, is unfinished or damaged. Finish it with 'csd resume', and merge again.")))];
+        Begin();
+        Rows.Interleave(Joins.Zip(Earlier, (run, found) => (Checkpoint.PathOf(run, Checkpoint.RowsName), found.Rows)));
+        if (Resumes && Checkpoint.Find(folder.Path, Owner(work, Shard), fault => warn($"{fault}. Its work is done again.")) is Checkpoint own)
+        {
+            Rows.Resume(own.Rows);
+            Earlier = [own];
+        }
+        foreach (Checkpoint checkpoint in Earlier) work.Absorb(new(new MemoryStream(checkpoint.State)));
+        if (Joins.Count == 0) Report(work, Earlier.Sum(checkpoint => checkpoint.Seconds));
+    }
+
+    /// <summary>Call it while no worker runs. A short run that is complete needs none, unless it is a shard.</summary>
+    public void Save(IWork work, RunSummary run)
+    {
+        if (Joins.Count > 0 || (run.Complete && Shard is null && (Interval is null || run.Seconds < Math.Min(FirstSeconds, Interval.Value)))) return;
+        using MemoryStream state = new();
+        work.Save(new(state));
+        Rows.Flush(toDisk: true);
+        new Checkpoint(Owner(work, Shard), run.Complete, run.Seconds, run.Device, Rows.Mark, state.ToArray()).Write(folder.Path);
+        Report(work, run.Seconds);
+        nextSeconds = Math.Min(2 * nextSeconds, 1e9);
+    }
+
+    public void Dispose() => Rows.Dispose();
+
+    private string Owner(IWork work, Shard? shard) => $"{command.Identity}, shard {shard ?? Runs.Shard.Whole}, {work.Shape}";
+
+    private void Report(IWork work, double seconds)
+    {
+        Progress progress = work.Progress;
+        string path = Checkpoint.PathOf(folder.Path, Checkpoint.StatusName);
+        JsonObject status = new()
+        {
+            ["format_version"] = Checkpoint.FormatVersion,
+            ["done"] = progress.Done,
+            ["total"] = progress.Total,
+            ["unit"] = progress.Unit,
+            ["seconds"] = seconds,
+            ["saved"] = DateTime.UtcNow,
+            ["best"] = RunRecord.List(Best()),
+        };
+
+        // Nothing depends on this file, so it need not wait for the disk.
+        File.WriteAllBytes(path + Durable.Unfinished, RunRecord.Bytes(status));
+        File.Move(path + Durable.Unfinished, path, overwrite: true);
+    }
+}
