@@ -19,7 +19,7 @@ public abstract class Jobs : IDisposable
     {
         "exhaustive" => ["screen", Repository.Example("wide-100.json"), "--size", isLong ? "5..6" : "3..4", "--method", "exhaustive"],
         "all" => ["screen", Scratch.Write("m.json", Plant.Random(1, isLong ? 60 : 20, 2, 2).Json()), "--size", "2..3", "--top", "all"],
-        "bnb" => ["screen", Repository.Example("column-41.json"), "--size", "2..30", "--method", "bnb", "--top", "40"],
+        "bnb" => ["screen", Repository.Example("wide-300.json"), "--size", "6..9", "--method", "bnb", "--top", "30"],
         "montecarlo" => ["montecarlo", Repository.Example("evaporator.toml"), "--structure", "F3; F200", "--structure", "T201; F3", "--sampler", "sobol", "--samples", isLong ? "2e6" : "30001"],
         "precision" => ["montecarlo", Repository.Example("evaporator.toml"), "--structure", "F3; F200", "--precision", "0.08%"],
         "samples" => ["montecarlo", Repository.Example("evaporator.toml"), "--structure", "F3; F200", "--samples", "5000", "--keep-samples"],
