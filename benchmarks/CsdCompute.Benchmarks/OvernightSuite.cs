@@ -26,7 +26,7 @@ internal static class OvernightSuite
         (string Name, string Command)[] jobs =
         [
             ("screen", "screen examples/wide-100.json --size 7 --method exhaustive"),
-            ("montecarlo", "montecarlo examples/evaporator.toml --structure F3;F200 --structure T201;F3 --samples 4e7"),
+            ("montecarlo", "montecarlo examples/evaporator.toml --structure F3;F200 --structure T201;F3 --samples 8e6"),
             ("sweep", "sweep examples/subcooler.toml --samples 24000"),
         ];
 
@@ -35,7 +35,9 @@ internal static class OvernightSuite
         foreach ((string name, string command) in jobs)
         {
             double[] seconds = [.. new[] { "off", "0.1" }.Select(interval => bench.Csd($"{command} --device {device} --checkpoint {interval}").Seconds)];
-            double[] shards = [.. Enumerable.Range(0, 16).Select(shard => bench.Csd($"{command} --device {device} --threads 1 --shard {shard}/16").Computing)];
+
+            // The machine's own speed wanders, so each shard counts with its best of four rounds.
+            double[] shards = [.. Enumerable.Range(0, 64).GroupBy(run => run % 16, run => bench.Csd($"{command} --device {device} --threads 1 --shard {run % 16}/16", repeats: 1).Computing).Select(times => times.Min())];
             Bench.Row($"`{name}`", $"{seconds[0]:0.00}", $"{seconds[1]:0.00}", $"{shards.Max() / shards.Average():0.00}");
         }
 

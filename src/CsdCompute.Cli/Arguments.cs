@@ -16,7 +16,7 @@ internal static partial class Arguments
     [
         typeof(ScreenVerb), typeof(CombineVerb), typeof(EvaluateVerb), typeof(SimulateVerb), typeof(OptimizeVerb), typeof(LinearizeVerb),
         typeof(ScenariosVerb), typeof(MonteCarloVerb), typeof(FlashVerb), typeof(SweepVerb),
-        typeof(ResumeVerb), typeof(StatusVerb), typeof(MergeVerb), typeof(SubmitVerb), typeof(DevicesVerb), typeof(ExampleVerb),
+        typeof(ConvertVerb), typeof(DesignVerb), typeof(FitVerb), typeof(ReportVerb), typeof(ResumeVerb), typeof(StatusVerb), typeof(MergeVerb), typeof(SubmitVerb), typeof(DevicesVerb), typeof(ExampleVerb),
     ];
 
     /// <summary>The verb to run, or null if help or the version was asked for and has been printed.</summary>

@@ -9,6 +9,8 @@ namespace CsdCompute.Cli.Output;
 /// <summary>The files and the printed table of <c>csd montecarlo</c>.</summary>
 internal static class MonteCarloReport
 {
+    public const string PreviewName = "first_samples";
+
     private const int Shown = 50;
 
     private static readonly Column<SampledStructure>[] Columns =
@@ -37,10 +39,10 @@ internal static class MonteCarloReport
     ];
 
     /// <summary>A disturbance's column has its name, behind "disturbance_" if another column has that name in some letter case.</summary>
-    public static ParquetTable<Kept> Samples(RunFolder folder, IEnumerable<string> disturbances)
+    public static ParquetTable<Kept> Samples(RunFolder folder, string table, IEnumerable<string> disturbances)
     {
         HashSet<string> taken = new(["sample", "structure", "loss", "status"], StringComparer.OrdinalIgnoreCase);
-        return new(folder.Create("samples.parquet"),
+        return new(folder.Create($"{table}.parquet"),
         [
             Column<Kept>.Integer("sample", kept => kept.Sample.Number),
             Column<Kept>.Text("structure", kept => kept.Structure),

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using CsdCompute.Cli.Reports;
 using CsdCompute.Formats;
 using CsdCompute.Runs;
 
@@ -36,9 +37,7 @@ internal sealed class Results<TRow>
     /// <summary>Adds a table of details, as <c>name.parquet</c> and under that name in the JSON, for which its rows are read again.</summary>
     public void AddTable<T>(string name, IReadOnlyList<Column<T>> detailColumns, IEnumerable<T> rows)
     {
-        ParquetTable<T> file = new(folder.Create($"{name}.parquet"), detailColumns);
-        foreach (T row in rows) file.Add(row);
-        file.Close();
+        AddFile(name, detailColumns, rows);
         details += writer =>
         {
             writer.WriteStartArray(name);
@@ -47,7 +46,15 @@ internal sealed class Results<TRow>
         };
     }
 
-    /// <summary>Completes the run folder. Any other table in it must be closed already.</summary>
+    /// <summary>Adds a table that only the report needs.</summary>
+    public void AddFile<T>(string name, IReadOnlyList<Column<T>> detailColumns, IEnumerable<T> rows)
+    {
+        ParquetTable<T> file = new(folder.Create($"{name}.parquet"), detailColumns);
+        foreach (T row in rows) file.Add(row);
+        file.Close();
+    }
+
+    /// <summary>Completes the run folder, with its report. Any other table in it must be closed already.</summary>
     public void Commit(JsonObject record)
     {
         table.Close();
@@ -56,7 +63,17 @@ internal sealed class Results<TRow>
         // The details may be read from files that the commit deletes.
         json?.WriteEndArray();
         if (json is not null) details?.Invoke(json);
-        folder.Commit(record);
+        bool csv = (bool?)record["options"]?["csv"] == true;
+        folder.Commit(record, csv ? [Report.Name, Report.CsvName] : [Report.Name]);
+        if (csv) Report.WriteCsv(folder.Path);
+        try
+        {
+            Report.Write(folder.Path);
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            terminal.Warn($"The results are saved, but their report could not be written: {error.Message}");
+        }
         if (json is null) return;
         json.WritePropertyName("run");
         record.WriteTo(json);
@@ -67,7 +84,7 @@ internal sealed class Results<TRow>
     }
 
     /// <summary>Says where the rows went, as a verb's last message.</summary>
-    public void Announce(string remark = "") => terminal.Note($"Wrote {Text.Count(Count, "row")} to {folder.Path}{remark}.");
+    public void Announce(string remark = "") => terminal.Note($"Wrote {Text.Count(Count, "row")} to {folder.Path}{remark}. See its {Report.Name}.");
 
     private static void Print<T>(Utf8JsonWriter writer, IReadOnlyList<Column<T>> its, T row)
     {

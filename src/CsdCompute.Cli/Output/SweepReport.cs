@@ -9,6 +9,8 @@ namespace CsdCompute.Cli.Output;
 /// <summary>The files and the printed table of <c>csd sweep</c>.</summary>
 internal sealed class SweepReport
 {
+    public const string PreviewName = "first_profile";
+
     private const int Shown = 20;
 
     /// <summary>An estimated error beyond this share of the duty is worth a warning.</summary>
@@ -49,14 +51,17 @@ internal sealed class SweepReport
         RowLog rows = journal.Rows;
         Results<RatedPoint> results = new([.. Columns()], journal.Folder, terminal, asJson);
         List<RatedPoint> first = [];
+        RatedPoint? leader = null;
         Dictionary<string, long> remarks = [];
         foreach (RatedPoint point in order is null ? InOrder(rows) : Ranked(rows, journal.Scratch))
         {
             results.Add(point);
             if (first.Count < Shown) first.Add(point);
+            leader ??= point.IsSolved ? point : null;
             foreach (string remark in Remarks(point)) remarks[remark] = remarks.GetValueOrDefault(remark) + 1;
         }
         if (plan.Profiles) results.AddTable("profiles", [.. Profile.Columns(plan)], InOrder(rows).Where(point => point.IsSolved).SelectMany(point => Profile.Of(plan, point)));
+        if (leader is not null) results.AddFile(PreviewName, [.. Profile.Columns(plan)], Profile.Of(plan, SweepJob.Profile(plan, leader.Number)).Where(node => node.Point.IsSolved));
         results.Commit(record);
 
         if (!asJson) Print(first, terminal);

@@ -37,7 +37,7 @@ internal sealed class Terminal(Stream output, TextWriter errors, int? width = nu
         foreach (string heading in headings)
         {
             bool numeric = heading.StartsWith('>');
-            table.AddColumn(new TableColumn(new Spectre.Console.Text(heading.TrimStart('>'))) { Alignment = numeric ? Justify.Right : Justify.Left, NoWrap = numeric });
+            table.AddColumn(new TableColumn(new Spectre.Console.Text(Plain(numeric ? heading[1..] : heading))) { Alignment = numeric ? Justify.Right : Justify.Left, NoWrap = numeric });
         }
         foreach (string[] row in rows) table.AddRow(row.Select(cell => new Spectre.Console.Text(Plain(cell))));
 

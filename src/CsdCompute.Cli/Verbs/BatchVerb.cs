@@ -14,7 +14,7 @@ namespace CsdCompute.Cli.Verbs;
 internal abstract class BatchVerb : ComputingVerb
 {
     /// <summary>The options that do not change the rows.</summary>
-    private static readonly string[] Incidental = ["device", "threads", "shard", "checkpoint", "time-limit"];
+    private static readonly string[] Incidental = ["device", "threads", "shard", "checkpoint", "time-limit", "csv"];
 
     private Journal? journal;
 
@@ -74,7 +74,7 @@ internal abstract class BatchVerb : ComputingVerb
         string? path = !FindsOwnShard ? Out : Path.Combine(Out ?? Path.Combine("results", $"{RunFolder.SafeName(name)}-{Name}-shards"), Invariant($"shard-{shard!.Value.Index}"));
         string[] arguments = [.. Typed().Select(argument => argument.StartsWith("--shard=", StringComparison.Ordinal) ? $"--shard={shard}" : argument)];
         Command command = new(arguments, [.. Inputs], Sequel.Command?.Identity ?? Identity(), shard);
-        return journal = new(RunFolder.Claim(path, Overwrite, name, Name), command)
+        return journal = new(RunFolder.Claim(path, Overwrite, Subject = name, Name), command)
         {
             Interval = interval, Resumes = Sequel is { Command: not null, Joins: [] }, Joins = Sequel.Joins, Checked = Sequel.Checked is null ? null : () => Sequel.Checked(name),
         };

@@ -18,11 +18,15 @@ internal abstract class ComputingVerb : WritingVerb
 
     private readonly List<InputFile> inputs = [];
     private readonly List<string> warnings = [];
+    private readonly JsonObject units = [];
 
     [Option("set", MetaValue = "NAME=VALUE", HelpText = "On a plant: a parameter, a disturbance's nominal value, a variable's start, or an input to fix. On an exchanger: any value. Repeatable.")]
     public IEnumerable<string> Set { get; init; } = [];
 
     protected string Name => Arguments.NameOf(GetType());
+
+    /// <summary>What the run is about, once its folder is claimed.</summary>
+    protected string? Subject { get; set; }
 
     protected IReadOnlyList<InputFile> Inputs => inputs;
 
@@ -37,17 +41,29 @@ internal abstract class ComputingVerb : WritingVerb
         .. Options().SelectMany(option => option.Values.Select(value => option.Value is bool ? $"--{option.Name}" : $"--{option.Name}={value}")),
     ];
 
-    protected InputFile Read(string path)
+    protected InputFile Read(string path) => Read(path, InputFile.Read);
+
+    /// <summary>A model may be a folder.</summary>
+    protected InputFile ReadModel(string path) => Read(path, ModelFile.Open);
+
+    protected void NoteUnits(string? ofCost, IEnumerable<(string Name, string? Unit)> others)
     {
-        inputs.Add(Copies.FirstOrDefault(copy => copy.Path.Replace('\\', '/') == path.Replace('\\', '/')) ?? InputFile.Read(path));
-        return inputs[^1];
+        foreach ((string name, string? unit) in others.Append(("cost", ofCost)).Where(entry => entry.Item2 is not null)) units[name] = unit;
+    }
+
+    protected T Noting<T>(string path, Terminal terminal, Func<List<string>, T> read)
+    {
+        List<string> found = [];
+        T result = read(found);
+        Warn(path, found, terminal);
+        return result;
     }
 
     protected PlantModel LoadPlant(string path, Terminal terminal) => LoadPlant(Read(path), terminal);
 
     protected PlantModel LoadPlant(InputFile file, Terminal terminal)
     {
-        if (Path.GetExtension(file.Path).Equals(".json", StringComparison.OrdinalIgnoreCase))
+        if (new[] { ".json", ".mat", ".mtc", ".xlsx" }.Any(file.HasExtension))
         {
             throw new InputException($"{file.Path}: {Name} needs a plant with its equations, not a linear model. 'csd example evaporator.toml' shows one.");
         }
@@ -58,6 +74,7 @@ internal abstract class ComputingVerb : WritingVerb
         }
         PlantModel plant = PlantModel.Load(file, values);
         Warn(file.Path, plant.Warnings, terminal);
+        NoteUnits(plant.CostUnit, plant.Quantities.Skip(plant.Unknowns).Select(disturbance => (disturbance.Name, disturbance.Unit)));
         return plant;
     }
 
@@ -67,6 +84,7 @@ internal abstract class ComputingVerb : WritingVerb
         if (!file.IsToml && Set.Any()) throw new InputException($"--set changes a plant, but {file.Path} is a linear model.");
         LinearModel model = file.IsToml ? Csd.Linearize(LoadPlant(file, terminal)) : LinearModel.Load(file);
         if (!file.IsToml) Warn(file.Path, model.Warnings, terminal);
+        NoteUnits(model.CostUnit, []);
         if (hold is null) return model;
         model = InputException.At("--hold", () => model.Hold(hold));
         terminal.Note($"The held loops use up {Text.List(model.Reduction!.Spent)}, and leave {Text.List(model.Inputs)}.");
@@ -86,7 +104,7 @@ internal abstract class ComputingVerb : WritingVerb
     protected IEnumerable<string> Gather(IEnumerable<string> typed, string? from) =>
         from is null ? typed : [.. typed, .. InputException.At($"--from {from}", () => EarlierRun.Structures(from, Read))];
 
-    protected RunFolder ClaimFolder(string name) => RunFolder.Claim(Out, Overwrite, name, Name);
+    protected RunFolder ClaimFolder(string name) => RunFolder.Claim(Out, Overwrite, Subject = name, Name);
 
     /// <summary>The options are recorded as they were typed, or as they default.</summary>
     protected virtual JsonObject Record(RunSummary run)
@@ -98,7 +116,7 @@ internal abstract class ComputingVerb : WritingVerb
             var text => (string?)text,
         })));
         JsonObject record = RunRecord.Create(Name, options, inputs, run with { Warnings = [.. warnings, .. run.Warnings] });
-        record["arguments"] = RunRecord.List(Typed());
+        (record["name"], record["arguments"], record["units"]) = (Subject, RunRecord.List(Typed()), units.DeepClone());
         return record;
     }
 
@@ -106,7 +124,13 @@ internal abstract class ComputingVerb : WritingVerb
     protected IEnumerable<(string Name, string Meta, object? Value, string[] Values)> Options() =>
         from property in GetType().GetProperties().OrderBy(property => property.Name, StringComparer.Ordinal)
         let option = property.GetCustomAttribute<OptionAttribute>()
-        where option is not null && property.DeclaringType != typeof(WritingVerb)
+        where option is not null && property.Name is not (nameof(Out) or nameof(Overwrite) or nameof(Json))
         let value = property.GetValue(this)
         select (option.LongName, option.MetaValue, value, value is IEnumerable<string> values ? values.ToArray() : value is null or false || value.Equals(option.Default) ? [] : [$"{value}"]);
+
+    private InputFile Read(string path, Func<string, InputFile> open)
+    {
+        inputs.Add(Copies.FirstOrDefault(copy => copy.Path.Replace('\\', '/') == path.Replace('\\', '/')) ?? open(path));
+        return inputs[^1];
+    }
 }

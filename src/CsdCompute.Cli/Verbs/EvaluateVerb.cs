@@ -19,7 +19,7 @@ internal sealed class EvaluateVerb : ComputingVerb
 
     public override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
     {
-        LinearModel model = LoadModel(Read(Model), Hold, terminal);
+        LinearModel model = LoadModel(ReadModel(Model), Hold, terminal);
         using RunFolder folder = ClaimFolder(model.Name);
         Stopwatch clock = Stopwatch.StartNew();
         Diagnosis[] rows = [.. Structures.Select(structure => Csd.Evaluate(model, structure))];

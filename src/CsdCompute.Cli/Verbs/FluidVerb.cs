@@ -12,12 +12,4 @@ internal abstract class FluidVerb : BatchVerb
 
     protected Component[] LoadComponents(Terminal terminal) =>
         Components is null ? Component.BuiltIn : Noting(Components, terminal, warnings => Component.Read(Read(Components), Component.BuiltIn, warnings));
-
-    protected T Noting<T>(string path, Terminal terminal, Func<List<string>, T> read)
-    {
-        List<string> warnings = [];
-        T result = read(warnings);
-        Warn(path, warnings, terminal);
-        return result;
-    }
 }

@@ -15,7 +15,7 @@ internal sealed class MergeVerb : WritingVerb
         (Command command, string[] folders) = Shards.Gather(Folders);
         if (Out is not null && folders.Any(folder => Same(folder, Out))) throw new InputException($"--out {Out} is one of the shards. Name another folder.");
         return new Sequel(command) { Joins = folders }.Run(command.Arguments, [("shard", null), ("device", "cpu"), ("threads", null), ("time-limit", null), ("out", Out)],
-            [.. Overwrite ? ["--overwrite"] : Array.Empty<string>(), .. Json ? ["--json"] : Array.Empty<string>()], terminal, cancellation);
+            [.. new[] { (Overwrite, "--overwrite"), (Json, "--json"), (Csv, "--csv") }.Where(flag => flag.Item1).Select(flag => flag.Item2)], terminal, cancellation);
 
         static bool Same(string a, string b) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(a)) == Path.TrimEndingDirectorySeparator(Path.GetFullPath(b));
     }

@@ -52,19 +52,24 @@ internal sealed class MonteCarloVerb : BatchVerb
 
     protected override RunSummary Compute(Terminal terminal, CancellationToken cancellation)
     {
-        InputFile file = Read(Plant);
+        InputFile file = ReadModel(Plant);
         MonteCarloOptions options = Sampling();
         PlantModel? plant = file.IsToml ? LoadPlant(file, terminal) : null;
         LinearModel? model = file.IsToml ? null : LoadModel(file, hold: null, terminal);
         IEnumerable<string> structures = Gather(Structures, From);
         Journal journal = OpenJournal(plant?.Name ?? model!.Name);
-        ParquetTable<(Sample, string)>? samples = KeepSamples ? MonteCarloReport.Samples(journal.Folder, plant?.DisturbanceNames ?? model!.Disturbances) : null;
+        string[] disturbances = [.. plant?.DisturbanceNames ?? model!.Disturbances];
+        ParquetTable<(Sample, string)>? samples = KeepSamples ? MonteCarloReport.Samples(journal.Folder, "samples", disturbances) : null;
+        List<(Sample, string)> preview = [];
         MonteCarloResult result = terminal.Watch(observer =>
         {
-            options = options with { Observer = observer, Journal = journal, Keep = samples is null ? null : (sample, structure) => samples.Add((sample, structure)) };
+            options = options with { Observer = observer, Journal = journal, Keep = samples is null ? null : samples.Add, Preview = preview.Add };
             return plant is null ? Csd.MonteCarlo(model!, structures, options, cancellation) : Csd.MonteCarlo(plant, structures, options, cancellation);
         });
         samples?.Close();
+        ParquetTable<(Sample, string)> first = MonteCarloReport.Samples(journal.Folder, MonteCarloReport.PreviewName, disturbances);
+        preview.ForEach(first.Add);
+        first.Close();
         MonteCarloReport.Write(result, Robust, Record(result.Run), journal.Folder, terminal, Json);
         return result.Run;
     }

@@ -40,7 +40,7 @@ internal abstract class RankingVerb : BatchVerb
             Device = Device,
             Threads = ThreadCount,
         };
-        LinearModel model = LoadModel(Read(Model), Hold, terminal);
+        LinearModel model = LoadModel(ReadModel(Model), Hold, terminal);
         if (Rules is not null)
         {
             options = options with { Rules = new(Read(Rules)) };

@@ -48,6 +48,7 @@ internal sealed class ResumeVerb : IVerb
         }
         JsonObject record = RunRecord.Read(path, RunRecord.FormatVersion, read => read);
         if ((bool?)record["complete"] != true) throw new InputException($"{Folder}: this run has no checkpoint to go on from. Run its command again.");
+        if (!File.Exists(Path.Combine(Folder, Reports.Report.Name))) Reports.Report.Write(Folder);
         if (Json) StoredRun.Print(Folder, record, terminal);
         terminal.Note($"The run in {Folder} is complete already.");
         return ExitStatus.Done;

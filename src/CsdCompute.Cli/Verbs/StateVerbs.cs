@@ -41,7 +41,7 @@ internal sealed class LinearizeVerb : StateVerb
     protected override PlantState Solve(PlantModel plant, RunFolder folder)
     {
         OperatingPoint optimum = new Optimiser(plant).Run();
-        ModelJson.Write(optimum.Linearise(), folder.Create("model.json"));
+        ModelJson.Write(optimum.Linearise(), folder.Create(ModelFile.Name));
         return States.Describe(optimum);
     }
 }

@@ -15,5 +15,8 @@ internal abstract class WritingVerb : IVerb
     [Option("json", HelpText = "Print the run and its rows as JSON, and nothing else.")]
     public bool Json { get; init; }
 
+    [Option("csv", HelpText = "Write the rows to results.csv too.")]
+    public bool Csv { get; init; }
+
     public abstract ExitStatus Run(Terminal terminal, CancellationToken cancellation);
 }

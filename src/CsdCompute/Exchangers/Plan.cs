@@ -90,6 +90,8 @@ internal sealed class Plan
         return Exchanger.Change(Settings, changes, values) ?? Bundle.Write(values, inputs);
     }
 
+    public Plan WithProfiles() => new(Exchanger, Points, profiles: true);
+
     public string? FaultOf(long point) => Prepare(point, new double[Exchanger.Values.Length], new double[Bundle.InputLength]);
 
     public int CellsOf(long point) => Array.FindIndex(Settings, setting => setting.Key == Key.Cells) is >= 0 and var axis ? (int)Points.Value(point, axis) : MostCells;

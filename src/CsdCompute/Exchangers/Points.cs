@@ -1,5 +1,4 @@
-using System.Numerics;
-using CsdCompute.Kernels.Sampling;
+using CsdCompute.Sampling;
 
 namespace CsdCompute.Exchangers;
 
@@ -42,21 +41,7 @@ internal sealed record Points(Axis[] Axes, long Count, Func<long, int, double> V
     /// <summary>The axes' lists side by side.</summary>
     public static Points Rows(Axis[] axes) => new(axes, axes[0].Listed.Length, (point, k) => axes[k].Listed[point]);
 
-    /// <summary>A Latin hypercube: each axis is cut into as many strata as there are points, and each stratum is used once.</summary>
     public static Points Hypercube(Axis[] axes, long count, ulong seed) => count is < 1 or > Most
         ? throw new InputException(Invariant($"--samples must be from 1 to {Most:N0}."))
-        : new(axes, count, (point, k) => axes[k].At((Shuffle((uint)point, (uint)count, (uint)k, seed) + (Philox.Of((uint)point, (uint)k, 0, 1, seed).A + 0.5) / 4294967296.0) / count));
-
-    /// <summary>A random permutation that needs no table: a Feistel network on the next power of four, repeated until it lands in range.</summary>
-    private static uint Shuffle(uint index, uint count, uint axis, ulong seed)
-    {
-        int half = BitOperations.Log2(count) / 2 + 1;
-        uint mask = (1u << half) - 1;
-        do
-        {
-            for (uint round = 0; round < 4; round++) index = (index & mask) << half | (index >> half ^ Philox.Of(index & mask, axis, round, 0, seed).A) & mask;
-        }
-        while (index >= count);
-        return index;
-    }
+        : new(axes, count, (point, k) => axes[k].At(LatinHypercube.Share(point, count, k, seed)));
 }

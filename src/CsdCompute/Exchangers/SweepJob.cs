@@ -43,6 +43,13 @@ internal sealed class SweepJob(Plan plan, RowLog? log) : IJob<double[]>
 
     public void Merge(double[] part) => log!.Append(part);
 
+    /// <summary>One point on the CPU, with its nodes.</summary>
+    public static RatedPoint Profile(Plan plan, long point)
+    {
+        using CpuExecutor executor = new();
+        return new(plan, new SweepJob(plan.WithProfiles(), null).Rate(executor, point, 1, int.MaxValue, default));
+    }
+
     private RatedPoint[] Trial(Executor executor) => [.. Rate(executor, 0, (int)Math.Min(plan.Points.Count, 4), mostCells: 10, default).Chunk(RowLength).Select(row => new RatedPoint(plan, row))];
 
     private double[] Rate(Executor executor, long first, int count, int mostCells, CancellationToken cancellation)

@@ -1,11 +1,8 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
-using CsvHelper;
-using CsvHelper.Configuration;
 
 namespace CsdCompute.Formats;
 
-/// <summary>A table as spreadsheets and historians save it: with any usual separator and decimal mark, under a title, among empty rows.</summary>
+/// <summary>A table as spreadsheets and historians save it: with any usual separator and decimal mark, under a title, among empty rows. It may be a sheet or a Parquet file too.</summary>
 internal sealed partial class CsvTable
 {
     public const int MostRows = 1_000_000;
@@ -15,15 +12,12 @@ internal sealed partial class CsvTable
     private readonly Dictionary<string, int> columns;
     private readonly List<(int Line, string[] Cells)> rows;
     private readonly string[] header, units;
+    private readonly DecimalMark mark;
 
-    /// <summary>Whether decimal commas stand between other separators, and whether any number shows that its comma cannot be grouping thousands.</summary>
-    private readonly bool amongCommas, provesCommas;
-
-    private CsvTable(string[] header, string[] units, Dictionary<string, int> columns, List<(int Line, string[] Cells)> rows, string separator)
+    private CsvTable(string[] header, string[] units, Dictionary<string, int> columns, List<(int Line, string[] Cells)> rows, string? separator)
     {
         (this.header, this.units, this.columns, this.rows) = (header, units, columns, rows);
-        IEnumerable<string> decimals = rows.SelectMany(row => row.Cells).Where(cell => cell.Contains(',')).Select(cell => cell.Replace('\u2212', '-')).Where(cell => DecimalComma().IsMatch(cell));
-        (amongCommas, provesCommas) = (separator != "," && decimals.Any(), decimals.Any(cell => !Grouped().IsMatch(cell)));
+        mark = new(rows.SelectMany(row => row.Cells), separator);
     }
 
     public int Count => rows.Count;
@@ -34,9 +28,6 @@ internal sealed partial class CsvTable
     /// <summary>The headings of the rest.</summary>
     public IEnumerable<string> Others => header.Where((heading, column) => heading.Length > 0 && !columns.ContainsValue(column));
 
-    /// <summary>Whether a number's comma could be either a decimal comma or one that groups thousands.</summary>
-    public static bool MayGroup(string number) => Grouped().IsMatch(number);
-
     /// <summary>A heading may differ from a wanted name in letter case, where that is unambiguous.</summary>
     public static CsvTable Read(InputFile file, IReadOnlyList<string> wanted, ICollection<string> warnings) => Read(
         file,
@@ -44,23 +35,26 @@ internal sealed partial class CsvTable
         $"any of the columns {Text.List(wanted)}",
         warnings);
 
-    /// <summary>The header is the line, and the separator the one, that shows most of the wanted headings.</summary>
+    /// <summary>The header is the line, and the separator or sheet the one, that shows most of the wanted headings.</summary>
     /// <param name="file">The table.</param>
     /// <param name="wanted">The name for a heading, or null if it is not wanted.</param>
     /// <param name="expected">What a header should name, for the message if none does.</param>
     /// <param name="warnings">Hears what was guessed.</param>
     public static CsvTable Read(InputFile file, Func<string, string?> wanted, string expected, ICollection<string> warnings)
     {
-        string text = file.Decode(warnings);
-        (string separator, int place, string[] header, int matches) = new[] { ";", "\t", ",", "|" }
-            .SelectMany(separator => Lines(text, separator).Take(MostTitleLines).Select((line, place) => (separator, place, line.Cells, Matches: Match(line.Cells, wanted).Count)))
-            .OrderByDescending(line => line.Matches).ThenByDescending(line => line.Cells.Length).FirstOrDefault();
+        var headers = Grid.Of(file, warnings).SelectMany(grid => grid.Lines.Take(MostTitleLines).Select((line, place) => (Grid: grid, place, line.Cells, Matches: Match(line.Cells, wanted).Count)))
+            .OrderByDescending(line => line.Matches).ThenByDescending(line => line.Cells.Length).ToArray();
+        (Grid grid, int place, string[] header, int matches) = headers.FirstOrDefault();
         if (matches == 0) throw new InputException($"no header line names {expected}.");
+        if (headers.FirstOrDefault(other => other.Matches == matches && other.Grid.Name != grid.Name).Grid is Grid twin)
+        {
+            throw new InputException($"the sheets {Text.Quote(grid.Name)} and {Text.Quote(twin.Name)} both have the columns. Keep the one that you mean.");
+        }
 
-        List<(int Line, string[] Cells)> rows = [.. Lines(text, separator).Skip(place + 1).Take(MostRows + 1)];
+        List<(int Line, string[] Cells)> rows = [.. grid.Lines.Skip(place + 1).Take(MostRows + 1)];
         Dictionary<string, int> columns = Match(header, wanted);
         string[] units = [];
-        if (rows is [var first, _, ..] && !columns.Values.Any(column => StartsAsNumber().IsMatch(Cell(first.Cells, column))) && columns.Values.Any(column => Cell(first.Cells, column).Length > 0))
+        if (rows is [var first, _, ..] && !columns.Values.Any(column => DecimalMark.StartsAsNumber(Cell(first.Cells, column))) && columns.Values.Any(column => Cell(first.Cells, column).Length > 0))
         {
             warnings.Add(Invariant($"Line {first.Line} holds no numbers, and is taken for units."));
             units = first.Cells;
@@ -75,7 +69,7 @@ internal sealed partial class CsvTable
         {
             throw new InputException(Invariant($"line {line} has more cells than the header. If the commas are decimal commas, save the file with semicolons between the cells."));
         }
-        return new(header, units, columns, rows, separator);
+        return new(header, units, columns, rows, grid.Separator);
     }
 
     public int LineOf(int row) => rows[row].Line;
@@ -93,7 +87,10 @@ internal sealed partial class CsvTable
     public string[]? Texts(string name) => columns.TryGetValue(name, out int column) ? [.. rows.Select(row => column < row.Cells.Length ? row.Cells[column] : "")] : null;
 
     /// <summary>The same as numbers. With <paramref name="blanks"/>, an empty cell is NaN and no error.</summary>
-    public double[]? Numbers(string name, bool blanks = false) => columns.TryGetValue(name, out int column) ? Numbers(name, column, blanks) : null;
+    public double[]? Numbers(string name, bool blanks = false) => columns.TryGetValue(name, out int column) ? Numbers(name, column, cell => blanks && cell.Length == 0) : null;
+
+    /// <summary>A wanted column's numbers, with NaN for whatever is none.</summary>
+    public double[] NumbersOrFaults(string name) => Numbers(name, columns[name], _ => true);
 
     /// <summary>The numbers, with blanks, of all columns whose headings have this prefix. What follows it must stand for one of the keys.</summary>
     public Dictionary<string, double[]> Family(string prefix, IReadOnlyList<string> keys, Func<string, string> keyOf)
@@ -103,69 +100,39 @@ internal sealed partial class CsvTable
         {
             string key = keyOf(TrailingUnit().Replace(heading[prefix.Length..], ""));
             if (!keys.Contains(key)) throw new InputException($"the column {Text.Quote(heading)} names nothing known.{Text.Suggest(key, keys)} There are {Text.List(keys, most: keys.Count)}.");
-            if (!family.TryAdd(key, Numbers(heading, column, blanks: true))) throw new InputException($"two columns are called {prefix}{key}. Remove one.");
+            if (!family.TryAdd(key, Numbers(heading, column, cell => cell.Length == 0))) throw new InputException($"two columns are called {prefix}{key}. Remove one.");
         }
         return family;
     }
 
-    private double[] Numbers(string name, int column, bool blanks)
+    private double[] Numbers(string name, int column, Func<string, bool> mayLack)
     {
-        string[] cells = [.. rows.Select(row => Cell(row.Cells, column))];
-        bool commas = cells.Any(cell => cell.Contains(','));
-
-        // "1,234" is a decimal only if some number shows the comma to be one; the same goes for a point beside decimal commas.
-        if (commas && !provesCommas)
+        (int line, string cell) = (0, "");
+        Func<string, InputException> fault = why => new(Invariant($"line {line}: {name} is {Text.Quote(cell)}, {why}."));
+        return [.. rows.Select(row =>
         {
-            int first = Array.FindIndex(cells, cell => cell.Contains(','));
-            throw Fault(first, "in which the comma may be a decimal comma or may group thousands. Save the file with decimal points and no grouping");
-        }
-        return [.. cells.Select((cell, row) => blanks && cell.Length == 0 ? double.NaN
-            : amongCommas && cell.Contains('.') ? throw Fault(row, "with a point, while other numbers have decimal commas. Use one decimal mark and no grouping")
-            : double.TryParse(cell.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value
-            : throw Fault(row, "which is not a finite number. Mend or remove that row"))];
-
-        InputException Fault(int row, string why) => new(Invariant($"line {rows[row].Line}: {name} is {Text.Quote(cells[row])}, {why}."));
+            (line, cell) = (row.Line, Cell(row.Cells, column));
+            return mark.Read(cell, fault) is var value && double.IsNaN(value) && !mayLack(cell) ? throw fault("which is not a finite number. Mend or remove that row") : value;
+        })];
     }
 
-    private static string Cell(string[] cells, int column) => column < cells.Length ? cells[column].Replace('\u2212', '-') : "";
+    private static string Cell(string[] cells, int column) => column < cells.Length ? cells[column] : "";
 
-    /// <summary>A heading may end in a unit in brackets.</summary>
+    /// <summary>A heading may end in a unit in brackets, and begin with the apostrophe that keeps a spreadsheet from running it.</summary>
     private static Dictionary<string, int> Match(string[] header, Func<string, string?> wanted)
     {
         Dictionary<string, int> found = [];
-        foreach ((int column, string cell) in header.Index())
+        foreach ((int column, string written) in header.Index())
         {
+            string cell = written is ['\'', '=' or '+' or '-' or '@', ..] ? written[1..] : written;
             string? name = wanted(cell) == cell ? cell : wanted(TrailingUnit().Replace(cell, ""));
             if (name is not null && !found.TryAdd(name, column)) throw new InputException($"two columns are called {name}. Remove one.");
         }
         return found;
     }
 
-    private static IEnumerable<(int Line, string[] Cells)> Lines(string text, string separator)
-    {
-        using CsvParser parser = new(new StringReader(text), new CsvConfiguration(CultureInfo.InvariantCulture) { Delimiter = separator, BadDataFound = null, TrimOptions = TrimOptions.Trim });
-        while (parser.Read())
-        {
-            string[] cells = Array.ConvertAll(parser.Record!, cell => cell.Trim());
-            if (Array.Exists(cells, cell => cell.Length > 0) && !Comment().IsMatch(cells[0])) yield return (parser.RawRow, cells);
-        }
-    }
-
-    /// <summary>A spreadsheet's error, such as #N/A or #DIV/0!, is a faulty cell and no comment.</summary>
-    [GeneratedRegex(@"^#(?!(N/A|NV|[A-Z/0]+[!?])([,;\t|]|$))")]
-    private static partial Regex Comment();
-
-    [GeneratedRegex(@"^[+-]?[.,]?\d+([.,eE]|$)")]
-    private static partial Regex StartsAsNumber();
-
     [GeneratedRegex(@"^(grand )?(totals?|sum|average|mean|min|max|count):?$", RegexOptions.IgnoreCase)]
     private static partial Regex Summary();
-
-    [GeneratedRegex(@"^[+-]?\d*,\d+([eE][+-]?\d+)?$")]
-    private static partial Regex DecimalComma();
-
-    [GeneratedRegex(@"^[+-]?[1-9]\d{0,2},\d{3}$")]
-    private static partial Regex Grouped();
 
     [GeneratedRegex(@"\s*(\([^()]*\)|\[[^\[\]]*\])$")]
     private static partial Regex TrailingUnit();

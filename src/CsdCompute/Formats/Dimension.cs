@@ -32,7 +32,7 @@ internal sealed partial record Dimension(string Suffix, params (string Name, dou
     {
         Match match = Quantity().Match(text.Replace('\u2212', '-'));
         string number = match.Groups[1].Value;
-        if (CsvTable.MayGroup(number)) throw new InputException($"in {Text.Quote(text)} the comma may be a decimal comma or may group thousands. Write a decimal point, and no grouping.");
+        if (DecimalMark.MayGroup(number)) throw new InputException($"in {Text.Quote(text)} the comma may be a decimal comma or may group thousands. Write a decimal point, and no grouping.");
         return double.TryParse(number.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
             ? (value, match.Groups[2].Value)
             : throw new InputException($"{Text.Quote(text)} is not a number with a unit, as in \"4 bar\".");

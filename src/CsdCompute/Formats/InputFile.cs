@@ -9,11 +9,13 @@ internal sealed record InputFile(string Path, byte[] Bytes)
 {
     public const int MostBytes = 256 << 20;
 
-    public string Stem => System.IO.Path.GetFileNameWithoutExtension(Path);
+    public string Stem => System.IO.Path.GetFileNameWithoutExtension(System.IO.Path.TrimEndingDirectorySeparator(Path));
 
     public string Sha256 => Convert.ToHexStringLower(SHA256.HashData(Bytes));
 
-    public bool IsToml => System.IO.Path.GetExtension(Path).Equals(".toml", StringComparison.OrdinalIgnoreCase);
+    public bool IsToml => HasExtension(".toml");
+
+    public bool HasExtension(string extension) => System.IO.Path.GetExtension(Path).Equals(extension, StringComparison.OrdinalIgnoreCase);
 
     public static InputFile Read(string path)
     {

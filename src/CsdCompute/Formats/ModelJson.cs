@@ -13,7 +13,7 @@ internal static partial class ModelJson
 {
     public const int Version = 1;
 
-    private static readonly string[] Keys = ["format_version", "name", "description", .. ModelData.MatrixKeys, .. ModelData.LabelKeys];
+    private static readonly string[] Keys = ["format_version", "name", "description", "cost_unit", .. ModelData.MatrixKeys, .. ModelData.LabelKeys];
 
     public static ModelData Read(InputFile file)
     {
@@ -24,6 +24,11 @@ internal static partial class ModelJson
         HashSet<string> seen = [];
         try
         {
+            if (file.HasExtension(".mtc") || Metacontrol.IsOne(document.RootElement))
+            {
+                Metacontrol.Read(document.RootElement, data);
+                return data;
+            }
             foreach (JsonProperty property in document.RootElement.EnumerateObject())
             {
                 string? key = Keys.FirstOrDefault(known => known.Equals(property.Name.Trim(), StringComparison.OrdinalIgnoreCase));
@@ -44,7 +49,8 @@ internal static partial class ModelJson
     {
         (string Key, string? Value)[] entries =
         [
-            ("format_version", Invariant($"{Version}")), ("name", Quoted(model.Name)), ("inputs", Names(model.Inputs)), ("disturbances", Names(model.Disturbances)),
+            ("format_version", Invariant($"{Version}")), ("name", Quoted(model.Name)), ("cost_unit", model.CostUnit is null ? null : Quoted(model.CostUnit)),
+            ("inputs", Names(model.Inputs)), ("disturbances", Names(model.Disturbances)),
             ("measurements", Names(model.Measurements)), ("units", model.Units is null ? null : Names(model.Units)),
             ("Gy", Rows(model.Gy)), ("Gyd", Rows(model.Gyd)), ("Juu", Rows(model.Juu)), ("Jud", Rows(model.Jud)),
             ("Jd", model.Jd is null ? null : Row(model.Jd)), ("Jdd", model.Jdd is null ? null : Rows(model.Jdd)), ("Wd", Row(model.Wd)), ("Wn", Row(model.Wn)),
@@ -62,6 +68,10 @@ internal static partial class ModelJson
         if (key == "name")
         {
             data.Name = Label(value, key).Trim() is { Length: > 0 } name ? name : data.Name;
+        }
+        else if (key == "cost_unit")
+        {
+            data.CostUnit = Label(value, key);
         }
         else if (key == "format_version" && !(Number(value, () => key) <= Version))
         {

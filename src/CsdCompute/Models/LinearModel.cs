@@ -31,7 +31,7 @@ public sealed class LinearModel
     internal LinearModel(ModelData data)
     {
         ModelChecks checks = new(data);
-        (Name, Warnings) = (data.Name, data.Warnings);
+        (Name, CostUnit, Warnings) = (data.Name, data.CostUnit, data.Warnings);
         (InputNames, DisturbanceNames, MeasurementNames) = (checks.Inputs, checks.Disturbances, checks.Measurements);
         Gy = checks.Matrix("Gy", MeasurementNames, InputNames);
         Gyd = checks.Matrix("Gyd", MeasurementNames, DisturbanceNames);
@@ -66,6 +66,8 @@ public sealed class LinearModel
 
     internal Names MeasurementNames { get; }
 
+    internal string? CostUnit { get; }
+
     internal string[]? Units { get; }
 
     internal Matrix<double> Gy { get; }
@@ -97,11 +99,11 @@ public sealed class LinearModel
     /// <exception cref="InputException">They cannot be read, or cannot be held.</exception>
     public LinearModel Hold(string variables) => Reduction.Close(this, variables);
 
-    /// <summary>Reads a model file.</summary>
+    /// <summary>Reads a model from our JSON, a MAT-file, a Metacontrol study, a workbook, or a folder of CSV files.</summary>
     /// <exception cref="InputException">The file is missing or holds no valid model.</exception>
-    public static LinearModel Load(string path) => Load(InputFile.Read(path));
+    public static LinearModel Load(string path) => Load(ModelFile.Open(path));
 
     internal Structure Read(string structure) => Linearise?.Invoke(structure) ?? Structure.Parse(structure, MeasurementNames);
 
-    internal static LinearModel Load(InputFile file) => InputException.At(file.Path, () => new LinearModel(ModelJson.Read(file)));
+    internal static LinearModel Load(InputFile file) => InputException.At(file.Path, () => new LinearModel(ModelFile.Read(file)));
 }

@@ -7,11 +7,37 @@ internal sealed class ModelData
     public static readonly string[] MatrixKeys = [.. RequiredKeys, "Jd", "Jdd"];
     public static readonly string[] LabelKeys = ["inputs", "disturbances", "measurements", "units"];
 
+    /// <summary>What else these are called in other people's files.</summary>
+    private static readonly Dictionary<string, string[]> Aliases = new()
+    {
+        ["Gy"] = ["G", "G1"],
+        ["Gyd"] = ["Gd", "Gdy", "Gd1"],
+        ["Wd"] = ["md"],
+        ["Wn"] = ["Wny", "me"],
+        ["inputs"] = ["InputName", "InputNames", "unames", "MVs"],
+        ["disturbances"] = ["DisturbanceNames", "dnames", "DVs"],
+        ["measurements"] = ["MeasurementNames", "outputs", "OutputName", "OutputNames", "ynames", "CVs"],
+    };
+
     public string Name { get; set; } = "model";
+
+    public string? CostUnit { get; set; }
 
     public Dictionary<string, double[][]> Matrices { get; } = [];
 
     public Dictionary<string, string[]> Labels { get; } = [];
 
     public List<string> Warnings { get; } = [];
+
+    /// <summary>Those of a file's names that stand for a key. Letter case and underscores count only where some name is spelt exactly.</summary>
+    public static IEnumerable<string> Named(string key, IEnumerable<string> names)
+    {
+        string[] spellings = [key, .. Aliases.GetValueOrDefault(key, [])], exact = [.. names.Where(spellings.Contains)];
+        return exact.Length > 0 ? exact : names.Where(name => spellings.Contains(name.Replace("_", "", StringComparison.Ordinal).Trim(), StringComparer.OrdinalIgnoreCase));
+    }
+
+    public static InputException NoModel(IEnumerable<string> contents) =>
+        new($"there is no linear model here, which needs Gy (or G), Juu and Wn, and with disturbances Gyd, Jud and Wd. It holds {Text.List(contents.DefaultIfEmpty("nothing"), most: 40)}.");
+
+    public static InputException Ambiguous(string key, IEnumerable<string> names) => new($"{string.Join(" and ", names)} could each be {key}. Keep only the one that you mean.");
 }

@@ -48,6 +48,7 @@ internal sealed record Reduction(LinearModel Whole, Structure Held, string[] Spe
         ModelData data = new()
         {
             Name = model.Name,
+            CostUnit = model.CostUnit,
             Matrices =
             {
                 ["Gy"] = Block(gains, 0, ny, 0, free), ["Gyd"] = Block(gains, 0, ny, free, rest),

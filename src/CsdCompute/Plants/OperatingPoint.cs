@@ -90,6 +90,7 @@ internal sealed class OperatingPoint
         ModelData data = new()
         {
             Name = Plant.Name,
+            CostUnit = Plant.CostUnit,
             Matrices =
             {
                 ["Gy"] = [.. gains.Select(row => row[..nu])], ["Gyd"] = [.. gains.Select(row => row[nu..])],

@@ -19,8 +19,8 @@ internal sealed class PlantFile
         List<string> warnings = [];
         Toml file = Toml.Parse(input, warnings);
         if (file["format_version"] is { Number: > Version } newer) throw newer.Error(Invariant($"this format_version is newer than this release reads ({Version}). Update csd."));
-        file.Only("format_version", "name", "description", "minimize", "maximize", "equations", "constraints", "parameters", "inputs", "variables", "disturbances", "measurements", "scenarios");
-        Plant = new(scope) { Name = file["name"]?.Text.Trim() is { Length: > 0 } name ? name : input.Stem, Warnings = warnings };
+        file.Only("format_version", "name", "description", "cost_unit", "minimize", "maximize", "equations", "constraints", "parameters", "inputs", "variables", "disturbances", "measurements", "scenarios");
+        Plant = new(scope) { Name = file["name"]?.Text.Trim() is { Length: > 0 } name ? name : input.Stem, CostUnit = file["cost_unit"]?.Text, Warnings = warnings };
 
         foreach (Toml parameter in Entries(file, "parameters")) Parameter(parameter);
         Plant.Variables = Quantities(Entries(file, "variables"), MostVariables, Unknown);

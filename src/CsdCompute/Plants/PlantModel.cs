@@ -15,6 +15,8 @@ public sealed class PlantModel
     /// <summary>What the reader had to assume.</summary>
     public IReadOnlyList<string> Warnings { get; internal set; } = [];
 
+    internal string? CostUnit { get; set; }
+
     internal Scope Scope { get; }
 
     internal Graph Graph => Scope.Graph;

@@ -10,7 +10,7 @@ namespace CsdCompute.Runs;
 /// </summary>
 internal sealed partial class RunFolder : IDisposable
 {
-    public const string RecordName = "run.json", ResultsName = "results.parquet";
+    public const string RecordName = "run.json", ResultsName = "results.parquet", ReportName = "report.html", CsvName = "results.csv";
 
     /// <summary>Where a submitted job keeps its scripts and shards, until they are merged into this folder.</summary>
     public const string ShardsName = "shards";
@@ -98,10 +98,13 @@ internal sealed partial class RunFolder : IDisposable
     public void Keep(IEnumerable<InputFile> inputs) => copies = [.. inputs.Select(file => System.IO.Path.GetFileName(Command.CopyOf(file)))];
 
     /// <summary>Adds the list of files to the record, and gives every file its name, the record last. What an unfinished run or a shard needs later stays.</summary>
-    public void Commit(JsonObject record)
+    /// <param name="record">What becomes run.json.</param>
+    /// <param name="derived">Files that will be made from the others afterwards.</param>
+    public void Commit(JsonObject record, string[] derived)
     {
-        string[] names = [.. files.Keys], replaced = RunRecord.FilesOf(In(RecordName)) ?? [];
-        record["files"] = RunRecord.List(names);
+        string[] names = [.. files.Keys];
+        string[]? replaced = RunRecord.FilesOf(In(RecordName));
+        record["files"] = RunRecord.List([.. names, .. derived]);
         Create(RecordName).Write(RunRecord.Bytes(record));
         foreach (FileStream file in files.Values) file.Flush(flushToDisk: true);
         foreach (string name in names.Append(RecordName))
@@ -111,7 +114,9 @@ internal sealed partial class RunFolder : IDisposable
             files.Remove(name);
         }
         Durable.FlushFolder(Path);
-        foreach (string name in replaced.Except(names)) File.Delete(In(name));
+
+        // 'csd report' may have added the last two to the earlier run, whose rows they show.
+        foreach (string name in (replaced is null ? [] : (string[])[.. replaced, ReportName, CsvName]).Except(names)) File.Delete(In(name));
         if (copies.Count == 0 || ((bool?)record["complete"] == true && record["shard"] is null)) ForgetProgress();
         DeleteCopies(name => !copies.Contains(name));
         created.Clear();

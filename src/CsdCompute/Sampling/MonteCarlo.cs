@@ -15,6 +15,8 @@ internal static class MonteCarlo
 
     public const long MostKept = 2_000_000_000;
 
+    private const int PreviewStructures = 3, PreviewSamples = 512;
+
     /// <summary>Student's t for 31 degrees of freedom, at 97.5 %.</summary>
     private const double Significant = 2.0395;
 
@@ -35,7 +37,8 @@ internal static class MonteCarlo
         log?.Width = Sample.Head + subject.Nominal.Plant.Disturbances;
         if (options.Robust && subject.Optimum is not null) journal?.Begin();
         Stopwatch tuning = Stopwatch.StartNew();
-        Experiment experiment = new(sampler, subject.Optimum, options.Robust ? Tune(subject, sampler, options, device.Threads, cancellation) : subject.Loops);
+        LoopProgram[] loops = options.Robust ? Tune(subject, sampler, options, device.Threads, cancellation) : subject.Loops;
+        Experiment experiment = new(sampler, subject.Optimum, loops);
         tuning.Stop();
         Statistics[] totals = [.. experiment.Loops.Select(_ => new Statistics())];
         journal?.Best = () => totals.Zip(experiment.Loops).Where(pair => pair.First.Feasible > 0).OrderBy(pair => Math.Max(pair.First.Failing, options.MaxInfeasible)).ThenBy(pair => pair.First.Mean).Take(5)
@@ -51,7 +54,7 @@ internal static class MonteCarlo
             job.Wanted = Math.Min(most, WholeChunks(job.Wanted * Math.Clamp(1.1 * Math.Pow(Shortfall(), 2), 1.25, 8)));
         }
         if (totals[0].Samples == 0) return run.Complete ? new([], run) : throw new OperationCanceledException(cancellation);
-        foreach (Sample sample in log?.InOrder().Select(row => Sample.Of(row.Span)) ?? []) options.Keep!(sample, experiment.Loops[sample.Structure].Structure);
+        foreach (Sample sample in log?.InOrder().Select(row => Sample.Of(row.Span)) ?? []) options.Keep!((sample, experiment.Loops[sample.Structure].Structure));
 
         List<string> warnings = [];
         if (options.Precision is not null && Shortfall() > 1) warnings.Add(Invariant($"The wanted precision was not reached in {totals[0].Samples:N0} samples."));
@@ -60,7 +63,9 @@ internal static class MonteCarlo
             warnings.Add($"In {Text.Count(below, "sample")} a structure cost less than the optimum found, which is therefore only a local one. Those losses count as zero.");
         }
         warnings.ForEach(warning => options.Observer?.Warn(warning));
-        return new(Rank(subject.Nominal, experiment, totals, options), run with
+        int[] order = [.. Enumerable.Range(0, totals.Length).OrderBy(k => loops[k].IsSingular).ThenBy(k => totals[k].Feasible == 0).ThenBy(k => Math.Max(totals[k].Failing, options.MaxInfeasible)).ThenBy(k => totals[k].Mean)];
+        if (options.Preview is not null) Preview(new(sampler, subject.Optimum, [.. order.Take(PreviewStructures).Select(k => loops[k])]), Math.Min(most, PreviewSamples), options.Preview);
+        return new(Rank(subject.Nominal, experiment, totals, order, options), run with
         {
             Evaluated = totals.Sum(total => total.Samples),
             Seconds = run.Seconds + (options.Robust ? tuning.Elapsed.TotalSeconds : 0),
@@ -88,6 +93,13 @@ internal static class MonteCarlo
             _ => null,
         };
         if (fault is not null) throw new InputException(fault);
+    }
+
+    /// <summary>A draw depends only on its number, so these are the run's own first samples, solved again.</summary>
+    private static void Preview(Experiment leading, long samples, Action<(Sample, string)> show)
+    {
+        using CpuExecutor executor = new();
+        leading.Run(executor, 0, samples, (sheet, k) => sheet.Samples(k).ForEach(sample => show((sample, leading.Loops[k].Structure))), CancellationToken.None);
     }
 
     private static Sampler SamplerFor(Subject subject, MonteCarloOptions options)
@@ -122,11 +134,9 @@ internal static class MonteCarlo
         return tuned;
     }
 
-    private static SampledStructure[] Rank(OperatingPoint nominal, Experiment experiment, Statistics[] totals, MonteCarloOptions options)
+    private static SampledStructure[] Rank(OperatingPoint nominal, Experiment experiment, Statistics[] totals, int[] order, MonteCarloOptions options)
     {
         PlantModel plant = nominal.Plant;
-        int[] order = [.. Enumerable.Range(0, totals.Length).OrderBy(k => experiment.Loops[k].IsSingular).ThenBy(k => totals[k].Feasible == 0)
-            .ThenBy(k => Math.Max(totals[k].Failing, options.MaxInfeasible)).ThenBy(k => totals[k].Mean)];
         return [.. order.Select((k, place) =>
         {
             (Statistics total, LoopProgram loop) = (totals[k], experiment.Loops[k]);

@@ -39,9 +39,7 @@ internal sealed class MonteCarloJob(Experiment experiment, long samples, Statist
         experiment.Run(executor, start, Math.Min(samples - start, count * experiment.ChunkSamples), (sheet, k) =>
         {
             part.Statistics[k].Add(sheet);
-            if (log is null) return;
-            double[][] disturbances = sheet.Disturbances();
-            part.Samples.AddRange(sheet.Results().Select((result, i) => new Sample(sheet.Batch.First + i, k, result.Outcome, result.Loss, disturbances[i])));
+            if (log is not null) part.Samples.AddRange(sheet.Samples(k));
         }, cancellation);
         part.Samples.Sort((a, b) => (a.Number, a.Structure).CompareTo((b.Number, b.Structure)));
         return part;

@@ -50,5 +50,8 @@ public sealed record MonteCarloOptions : BatchOptions
     internal InputFile? RecordedFile { get; init; }
 
     /// <summary>Is shown every sample with its structure, in order, when the sampling is over. It needs a journal.</summary>
-    internal Action<Sample, string>? Keep { get; init; }
+    internal Action<(Sample, string)>? Keep { get; init; }
+
+    /// <summary>Is shown the first few samples of the best few structures, for plots.</summary>
+    internal Action<(Sample, string)>? Preview { get; init; }
 }

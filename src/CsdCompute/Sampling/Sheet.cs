@@ -36,4 +36,11 @@ internal sealed record Sheet(Executor Executor, Batch Batch, int DisturbanceCoun
         double[][] columns = [.. Enumerable.Range(firstField, count).Select(Field)];
         return [.. Enumerable.Range(0, Batch.Count).Select(sample => Array.ConvertAll(columns, column => column[sample]))];
     }
+
+    /// <summary>Each sample, as one of the structure with this number.</summary>
+    public List<Sample> Samples(int structure)
+    {
+        (long first, double[][] drawn) = (Batch.First, Disturbances());
+        return [.. Results().Select((result, i) => new Sample(first + i, structure, result.Outcome, result.Loss, drawn[i]))];
+    }
 }

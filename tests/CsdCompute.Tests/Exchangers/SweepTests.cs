@@ -12,7 +12,6 @@ public class SweepTests : Sweeping
         Assert.Equal([(0, 1000, 273.15), (1, 1000, 283.15), (2, 1000, 293.15), (3, 2000, 273.15), (4, 2000, 283.15), (5, 2000, 293.15)],
             run.Rows.Select(row => (row.Number("point"), row.Number("hot_ua_W_K"), Math.Round(row.Number("shell_temperature_K"), 9))));
         Assert.Equal(run.Rows.Select(row => (object)row.Number("duty_W")), DuckDb.Read(run.Folder).Select(row => row["duty_W"]));
-        Assert.Equal(["results.parquet"], run.Run.GetProperty("files").EnumerateArray().Select(file => file.GetString()).Where(name => name!.EndsWith("parquet", StringComparison.Ordinal)));
     }
 
     [Fact]
