@@ -12,6 +12,8 @@ internal sealed class Bench : IDisposable
 
     public static string Root { get; } = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "../../../../.."));
 
+    public static string[] Tool { get; } = ["dotnet", "src/CsdCompute.Cli/bin/Release/net10.0/csd.dll"];
+
     public static void Heading(params string[] cells)
     {
         Console.WriteLine();
@@ -26,7 +28,7 @@ internal sealed class Bench : IDisposable
     /// <summary>The run of median duration.</summary>
     public Timing Csd(string arguments, int repeats = 3) => Median(repeats, () =>
     {
-        Timing timing = Time(["dotnet", "src/CsdCompute.Cli/bin/Release/net10.0/csd.dll", .. arguments.Split(' '), "--out", Scratch("run"), "--overwrite"]);
+        Timing timing = Time([.. Tool, .. arguments.Split(' '), "--out", Scratch("run"), "--overwrite"]);
         return timing with { Run = JsonDocument.Parse(File.ReadAllText(Scratch("run/run.json"))).RootElement };
     });
 

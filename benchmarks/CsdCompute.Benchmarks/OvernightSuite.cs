@@ -5,7 +5,7 @@ namespace CsdCompute.Benchmarks;
 /// <summary>What checkpoints cost, how even shards are, and whether memory stays flat.</summary>
 internal static class OvernightSuite
 {
-    private const string Cheap = """
+    public const string Cheap = """
         cells = 4
         [shell]
         flow = 1
@@ -50,7 +50,7 @@ internal static class OvernightSuite
     /// <summary>A sweep that is far from done after twenty minutes.</summary>
     public static void Endure(Bench bench, string device)
     {
-        string[] arguments = ["src/CsdCompute.Cli/bin/Release/net10.0/csd.dll", "sweep", "examples/subcooler.toml", "--samples", "1e9", "--threads", "1", "--device", device, "--out", bench.Scratch("run")];
+        string[] arguments = [Bench.Tool[1], "sweep", "examples/subcooler.toml", "--samples", "1e9", "--threads", "1", "--device", device, "--out", bench.Scratch("run")];
         using Process run = Process.Start(new ProcessStartInfo("dotnet", arguments) { WorkingDirectory = Bench.Root })!;
         Bench.Heading("Minutes", "Memory, MB", "Rows on disk, MB");
         for (int minute = 1; minute <= 20 && !run.WaitForExit(60_000); minute++)

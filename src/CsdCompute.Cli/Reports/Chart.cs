@@ -27,7 +27,7 @@ internal sealed partial class Chart
 
     private readonly PlotModel model = new()
     {
-        DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, TextColor = OxyColor.Parse("#1c2430"), Culture = System.Globalization.CultureInfo.InvariantCulture,
+        DefaultFont = "Arial", DefaultFontSize = 13, TextColor = OxyColor.Parse("#1c2430"), Culture = System.Globalization.CultureInfo.InvariantCulture,
         PlotAreaBorderColor = OxyColor.Parse("#9aa3af"), PlotAreaBorderThickness = new(1, 0, 0, 1), Padding = new(6, 8, 22, 6),
     };
 
@@ -92,7 +92,7 @@ internal sealed partial class Chart
             cells.Items.AddRange(Enumerable.Range(1, yEdges.Length - 1).Where(j => value(i - 1, j - 1) is not null).Select(j => new RectangleItem(xEdges[i - 1], xEdges[i], yEdges[j - 1], yEdges[j], value(i - 1, j - 1)!.Value)));
         }
         foreach (Axis axis in model.Axes) (axis.MinimumPadding, axis.MaximumPadding, axis.MajorGridlineStyle) = (0, 0, LineStyle.None);
-        model.Axes.Add(new LinearColorAxis { Position = AxisPosition.Right, Title = Label(title), Palette = OxyPalettes.Viridis(64), LabelFormatter = Tick, AxisTitleDistance = 12, IntervalLength = 45 });
+        model.Axes.Add(new LinearColorAxis { Position = AxisPosition.Right, Title = Label(title), Palette = OxyPalettes.Viridis(64), LabelFormatter = Tick, AxisTitleDistance = 12, MinorTickSize = 0, IntervalLength = 45 });
         return Add(cells, cells.Items.Count > 0);
     }
 
@@ -100,7 +100,7 @@ internal sealed partial class Chart
     public string Svg(int number)
     {
         int width = IsWide ? 1040 : 510, height = (up.Names is null ? 310 : Math.Max(150, 75 + up.Names.Length * Math.Max(20, 9 * model.Series.OfType<RectangleBarSeries>().Count()))) + (model.Series.Any(series => series.Title is not null) ? 30 : 0);
-        string svg = SvgExporter.ExportToString(model, width, height, isDocument: false);
+        string svg = SvgExporter.ExportToString(model, width, height, isDocument: false, new Ruler());
         svg = Opening().Replace(svg, Invariant($"<svg viewBox=\"0 0 {width} {height}\" role=\"img\">"), 1);
         return Tag().Replace(svg, tag => Decimals().Replace(tag.Value, "$1").Replace("\"clipPath", Invariant($"\"clip{number}-"), StringComparison.Ordinal).Replace("#clipPath", Invariant($"#clip{number}-"), StringComparison.Ordinal));
     }
@@ -121,7 +121,7 @@ internal sealed partial class Chart
         (axis.MinimumPadding, axis.MaximumPadding, axis.IntervalLength, axis.MinimumMajorStep) = (0.03, 0.03, position == AxisPosition.Left ? 42 : 70, scale.IsWhole ? 1 : 0);
         if (scale.Names is not string[] names) return axis;
         (axis.Minimum, axis.Maximum, axis.MajorStep, axis.MinorStep, axis.StartPosition, axis.EndPosition, axis.MajorGridlineStyle) = (-0.6, names.Length - 0.4, 1, 1, 1, 0, LineStyle.None);
-        axis.LabelFormatter = place => Label(names.ElementAtOrDefault((int)Math.Round(place)) ?? "", most: 34)!;
+        axis.LabelFormatter = place => Label(names.ElementAtOrDefault((int)Math.Round(place)) ?? "", most: 30)!;
         return axis;
     }
 
@@ -132,6 +132,13 @@ internal sealed partial class Chart
         if (hasData) model.Series.Add(series);
         drawn++;
         return this;
+    }
+
+    /// <summary>Arial's widths, generously. OxyPlot's own come out too small, and text that outgrows its room is cut off.</summary>
+    private sealed class Ruler() : PdfRenderContext(100, 100, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            new(text.Sum(c => " .,;:fijlrt[]()/*-".Contains(c) ? 0.34 : c is 'm' or 'w' or 'M' or 'W' or '%' or > '\u2000' ? 0.95 : char.IsUpper(c) ? 0.72 : 0.59) * fontSize, 1.15 * fontSize);
     }
 
     [GeneratedRegex(@"\A(.|\n)*?<svg[^>]*>")]

@@ -34,13 +34,13 @@ internal sealed class Page(Stored run, string title)
         .n { text-align: right; } td.n { white-space: nowrap; } th button { all: unset; cursor: pointer; } th button:focus-visible { outline: 2px solid #0072b2; }
         [aria-sort=ascending] button::after { content: " \25B2"; } [aria-sort=descending] button::after { content: " \25BC"; }
         .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr)); gap: 1.5rem 2rem; }
-        figure { margin: 0; break-inside: avoid; } figure.wide { grid-column: 1 / -1; } svg { width: 100%; height: auto; }
+        figure { margin: 0; break-inside: avoid; display: grid; grid-row: span 2; grid-template-rows: subgrid; gap: .2rem; } figure.wide { grid-column: 1 / -1; } svg { width: 100%; height: auto; } svg text { font-family: Arial, Helvetica, sans-serif; }
         figcaption b { display: block; color: #1c2430; font-size: .95rem; } figcaption, .note { color: #556070; font-size: .85rem; overflow-wrap: anywhere; }
         pre { background: #f1f3f6; padding: .7rem 1rem; white-space: pre-wrap; overflow-wrap: anywhere; } dl { display: grid; grid-template-columns: auto 1fr; gap: .1rem 1rem; font-size: .85rem; }
         dt { color: #556070; } dd { margin: 0; overflow-wrap: anywhere; }
         @media print {
           body { margin: 0; max-width: none; font-size: 10pt; } .scroll { max-height: none; overflow: visible; } table { font-size: 7.5pt; } th, td { padding: .15rem .3rem; } th { position: static; }
-          tbody tr:nth-child(n+41), .screen { display: none; } tr { break-inside: avoid; } .figures { grid-template-columns: 1fr 1fr; } .print { display: inline !important; }
+          tbody tr:nth-child(n+41), .screen { display: none; } tr { break-inside: avoid; } .figures { grid-template-columns: 1fr 1fr; } figure { display: block; grid-row: auto; } .print { display: inline !important; }
         }
         """;
 

@@ -26,6 +26,9 @@ internal static partial class Prose
     /// <summary>"gas_outlet_K" as "gas outlet [K]".</summary>
     public static string Column(string name) => Parts(name) is var (words, unit) && unit is null ? words : $"{words} [{unit}]";
 
+    /// <summary>"gas outlet".</summary>
+    public static string Words(string column) => Parts(column).Words.Replace("min approach", "smallest approach", StringComparison.Ordinal);
+
     /// <summary>"gas outlet 114.3 K".</summary>
     public static string Value(string column, double? value) => Parts(column) is var (words, unit) ? $"{words} {Number(value)} {unit}".TrimEnd() : "";
 

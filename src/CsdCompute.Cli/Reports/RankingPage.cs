@@ -28,7 +28,7 @@ internal static class RankingPage
         page.Figure("How often each measurement is among the best", $"Its share of the {Text.Count(regular.Length, "leading structure")}.",
             new Chart(new("share of the structures [%]") { Least = 0, Most = 100 }, new("", Names: [.. usual.Select(entry => entry.Name)])).Bars(null, usual.Select(entry => (double?)100.0 * entry.Count / regular.Length)));
 
-        IGrouping<string, Row>[] sizes = [.. regular.GroupBy(row => run.Verb == "screen" ? Text.Count((long)row.Number("size")!, "measurement") : "").Take(4)];
+        IGrouping<string, Row>[] sizes = [.. regular.GroupBy(row => run.Verb == "screen" ? $"size {row.Number("size")}" : "").Take(4)];
         Chart ranks = new(new("rank", IsWhole: true), Scale.For(run.Titled(words, "cost"), sizes.SelectMany(size => size).Select(row => row.Number(by))));
         foreach (IGrouping<string, Row> size in sizes.Where(size => size.Count() > 1)) ranks.Line(size.Key == "" ? null : size.Key, size.Select(row => (row.Number("rank"), row.Number(by))), marked: size.Count() <= 30);
         page.Figure("What the runners-up lose", "Where a line is flat, the choice can be made on other grounds.", ranks);

@@ -37,6 +37,18 @@ internal static class Report
         Durable.Write(Path.Combine(folder, Name), Encoding.UTF8.GetBytes(page.Html()));
     }
 
+    /// <summary>Loading and compiling the code for tables and plots takes as long as a small job, so a spare core does it meanwhile.</summary>
+    public static void Rehearse()
+    {
+        using MemoryStream bytes = new();
+        ParquetTable<int> written = new(bytes, [Column<int>.Text("a", _ => ""), Column<int>.Number("b", _ => 1), Column<int>.Integer("c", _ => 1), Column<int>.Flag("d", _ => true)]);
+        written.Add(0);
+        written.Close();
+        using StoredTable read = new(new MemoryStream(bytes.ToArray()));
+        _ = new Chart(new("", IsLog: true), new("", Names: [""])).Line("", [(1, read.Rows().Count()), (2, 0)], marked: true).Bars("", [1]).Svg(0);
+        new Output.Terminal(Stream.Null, TextWriter.Null).Table([""], [[""]]);
+    }
+
     public static void WriteCsv(string folder)
     {
         using StoredTable table = StoredTable.Open(Path.Combine(folder, RunFolder.ResultsName));

@@ -17,7 +17,8 @@ internal static class SamplingPage
 
         Scale names = new("", Names: [.. best.Select(row => $"{row.Number("rank")}. {Cell.Structure(row.Text("structure"))}")]);
         (string Column, string Name)[] levels = [("p50_loss", "median"), ("mean_loss", "mean"), ("p95_loss", "95 %"), ("max_loss", "largest")];
-        Chart spread = new(Scale.For(run.Titled("loss", "cost"), best.SelectMany(row => levels.Select(level => row.Number(level.Column)))), names);
+        Scale loss = Scale.For(run.Titled("loss", "cost"), best.SelectMany(row => levels.Select(level => row.Number(level.Column))));
+        Chart spread = new(loss.IsLog ? loss : loss with { Least = 0 }, names);
         foreach ((string column, string name) in levels) spread.Dots(name, best.Select((row, k) => (row.Number(column), (double?)k)));
         page.Figure("Loss distributions", "Over all feasible samples of the leading structures.", spread);
         if (best.Any(row => row.Number("infeasible_fraction") + row.Number("unsolved_fraction") > 0))

@@ -15,7 +15,7 @@ internal static class ScenarioPage
         page.Say(first.Number("average_loss") is double average
             ? $"Holding {Prose.Variables(first.Text("structure"))} constant {(best.Length > 1 ? "loses least" : "loses")}: {run.Money(average)} on average over {Text.Count(best[0].Length, "scenario")}, and at most {run.Money(best[0].Max(row => row.Number("loss")))}."
             : $"No structure is feasible in every scenario. The first in the ranking, {Prose.Variables(first.Text("structure"))}, fails in {best[0].Count(row => row.Number("loss") is null)} of {best[0].Length}.");
-        page.Table("Losses", run.Rows(), run.Count, ("rank", null), ("structure", "variables to hold"), ("scenario", null), ("loss", run.Titled("loss", "cost")), ("status", null), ("cause", null), ("active_set", "active at its own optimum"));
+        page.Table("Losses", run.Rows().Where(row => row.Number("rank") <= Page.MostRows / best[0].Length + 1).OrderBy(row => row.Number("rank")), run.Count, ("rank", null), ("structure", "variables to hold"), ("scenario", null), ("loss", run.Titled("loss", "cost")), ("status", null), ("cause", null), ("active_set", "active at its own optimum"));
         Row[] edges = [.. run.Rows("edges")];
         page.Table("Where things change", edges, edges.Length, ("value", null), ("kind", null), ("structure", null), ("below", null), ("above", null));
 

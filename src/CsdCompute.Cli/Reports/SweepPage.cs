@@ -31,7 +31,7 @@ internal static class SweepPage
         Row[] rows = [.. run.Rows().Take(Page.MostRows)];
         if (rows[0].Text("status") == "ok" && (ranked is not null || run.Count == 1))
         {
-            string which = run.Count == 1 ? "The exchanger gives" : $"The point with the {(run.Option("ascending") == "true" ? "smallest" : "largest")} {Prose.Column(ranked!)} is number {rows[0].Number("point")}, at {Values(swept)}. It gives";
+            string which = run.Count == 1 ? "The exchanger gives" : $"The point with the {(run.Option("ascending") == "true" ? "lowest" : "highest")} value of {Prose.Words(ranked!)} is number {rows[0].Number("point")}, at {Values(swept)}. It gives";
             page.Say($"{which} {Values(["duty_W", .. outlets, "min_approach_K"])}.");
         }
         if (duty.Count > 1) page.Say($"Over {Text.Count(duty.Count, "solved point")}, the duty runs from {Prose.Number(duty.Least / 1e3)} to {Prose.Number(duty.Most / 1e3)} kW, and the smallest approach from {Prose.Number(approach.Least, 3)} to {Prose.Number(approach.Most, 3)} K.");
@@ -87,14 +87,14 @@ internal static class SweepPage
         }
         foreach ((int p, string column) in plotted.Index().Where(_ => varied.Length > 1))
         {
-            page.Figure($"Map of the {Prose.Column(column)}", varied.Length > 2 || !coarse[x].AreExact || !coarse[y].AreExact ? "The mean of the points in each cell." : "",
+            page.Figure($"Map of the {Prose.Words(column)}", varied.Length > 2 || !coarse[x].AreExact || !coarse[y].AreExact ? "The mean of the points in each cell." : "",
                 new Chart(new(Prose.Column(axes[x])), new(Prose.Column(axes[y]))).HeatMap(Prose.Column(column), coarse[x].Edges, coarse[y].Edges, (i, j) => maps[p][i, j].Mean));
         }
         foreach ((int k, int p) in varied.SelectMany(k => Enumerable.Range(0, plotted.Length).Select(p => (k, p))))
         {
             (double X, Spread Values)[] levels = [.. fine[k].Centres.Zip(curves[p][k])];
             bool pooled = levels.Any(level => level.Values.Count > 1);
-            page.Figure($"{Prose.Column(plotted[p])} against {Prose.Column(axes[k])}", pooled ? "The mean and the whole range of the points at each value." : "", new Chart(new(Prose.Column(axes[k])), new(Prose.Column(plotted[p])))
+            page.Figure($"The {Prose.Words(plotted[p])} against the {Prose.Words(axes[k])}", pooled ? "The mean and the whole range of the points at each value." : "", new Chart(new(Prose.Column(axes[k])), new(Prose.Column(plotted[p])))
                 .Band(levels.Where(level => pooled && level.Values.Count > 0).Select(level => (level.X, level.Values.Least, level.Values.Most))).Line(null, levels.Select(level => ((double?)level.X, level.Values.Mean)), marked: levels.Length <= 30));
         }
     }

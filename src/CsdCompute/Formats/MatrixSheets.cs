@@ -70,7 +70,7 @@ internal static partial class MatrixSheets
         Grid[] grids = [.. new[] { ";", "\t", "|", "," }.Select(separator => Grid.Separated(text, separator))];
         string[] lines = [.. grids[0].Lines.Select(line => line.Cells[0]).Where(DecimalMark.StartsAsNumber)];
         Grid? split = Array.Find(grids, grid => grid.Lines.Select(line => line.Cells).LastOrDefault([]).Length > 1);
-        if (split is null) return Spaced().IsMatch(text) ? Grid.Separated(Blanks().Replace(text, " "), " ") : grids[0];
+        if (split is null) return Spaced().IsMatch(text) ? Grid.Separated(Blanks().Replace(text, "\t"), "\t") : grids[0];
         int commas = lines.Count(line => line.Contains(','));
         bool decimals = split.Separator == "," && lines.Length > 0 && lines.All(line => OneNumber().IsMatch(line)) && (continental || commas < lines.Length || (isVector && lines.Length > 2));
         return decimals ? grids[0] : split;
@@ -97,7 +97,7 @@ internal static partial class MatrixSheets
             .Where(cells => columns.Skip(named ? 1 : 0).All(k => cells.ElementAtOrDefault(k)?.Length > 0))];
         string[]? header = columns.Length == 1 ? headers.LastOrDefault() : headers.FirstOrDefault();
         if (columns.Length > 1 && headers.Length > 1) warnings.Add($"{name}: the first of {headers.Length} header lines is taken for the names.");
-        if (header is null && first > 0 && lines[first - 1].Cells.Count(cell => cell.Length > 0) > 1 && grid.Separator != " ")
+        if (header is null && first > 0 && lines[first - 1].Cells.Count(cell => cell.Length > 0) > 1)
         {
             warnings.Add(Invariant($"{name}: line {lines[first - 1].Line} does not name every column, and is taken for a title."));
         }
@@ -131,6 +131,6 @@ internal static partial class MatrixSheets
     [GeneratedRegex(@"^ *[+-]?[\d.][\d.eE+-]* +[+-]?[\d.][\d.eE+ -]*$", RegexOptions.Multiline)]
     private static partial Regex Spaced();
 
-    [GeneratedRegex(" +")]
+    [GeneratedRegex(@"(?<=\S) +")]
     private static partial Regex Blanks();
 }

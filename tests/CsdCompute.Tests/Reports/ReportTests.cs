@@ -18,7 +18,7 @@ public sealed class ReportTests : IDisposable
         ("linearize evaporator.toml", ["2 free inputs"]),
         ("scenarios evaporator.toml --structure F3;F200 --vary T1=30:50:9", ["Loss against T1", "T1 [degC]"]),
         ("scenarios reactor.toml", ["Loss in each scenario"]),
-        ("montecarlo evaporator.toml --structure F3;F200 --structure T2;F200 --samples 2000", ["Loss distributions", "Infeasibility", "Loss against T200", "X1 [%]"]),
+        ("montecarlo evaporator.toml --structure F3;F200 --structure F100;F200 --samples 20000", ["Loss distributions", "Infeasibility", "Loss against T200", "X1 [%]"]),
         ("flash lng-states.csv", ["Temperature against enthalpy", "2 two-phase"]),
         ("sweep subcooler.toml --samples 200 --rank duty_W", ["Temperature profiles", "Composite curves", "Map of the duty", "gas flow [mol/s]"]),
         ("design evaporator-study.toml", ["51 runs"]),

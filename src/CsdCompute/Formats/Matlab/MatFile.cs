@@ -151,6 +151,12 @@ internal sealed class MatFile
     private MatText Characters(long[] dimensions, (int Type, ReadOnlyMemory<byte> Data) element)
     {
         double[] codes = element.Type == Utf8 ? [.. Encoding.UTF8.GetString(element.Data.Span).Select(c => (double)c)] : Numbers(element);
+
+        // Version 6 packs both bytes of a UTF-8 letter into one character.
+        if (element.Type == 4 && codes.All(code => code < 0x80 || (code is >= 0xC280 and < 0xD500 && ((int)code & 0xC0) == 0x80)))
+        {
+            codes = Array.ConvertAll(codes, code => code < 0x80 ? code : ((int)code >> 8 & 0x1F) << 6 | (int)code & 0x3F);
+        }
         return codes.Length == MatValue.Count(dimensions) || dimensions[0] == 1 ? MatValue.Characters((int)dimensions[0], codes) : throw MatValue.Damaged("a text's length is not what it declares");
     }
 
