@@ -7,6 +7,7 @@ Dictionary<string, Action<Bench, string>> suites = new()
     ["montecarlo"] = MonteCarloSuite.Run,
     ["flash"] = FlashSuite.Run,
     ["sweep"] = SweepSuite.Run,
+    ["plantwide"] = PlantwideSuite.Run,
     ["report"] = ReportSuite.Run,
     ["overnight"] = OvernightSuite.Run,
     ["endurance"] = OvernightSuite.Endure,

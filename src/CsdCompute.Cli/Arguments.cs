@@ -16,6 +16,7 @@ internal static partial class Arguments
     [
         typeof(ScreenVerb), typeof(CombineVerb), typeof(EvaluateVerb), typeof(SimulateVerb), typeof(OptimizeVerb), typeof(LinearizeVerb),
         typeof(ScenariosVerb), typeof(MonteCarloVerb), typeof(FlashVerb), typeof(SweepVerb),
+        typeof(PairVerb), typeof(BottleneckVerb), typeof(BackOffVerb), typeof(InventoryVerb), typeof(CoordinateVerb),
         typeof(ConvertVerb), typeof(DesignVerb), typeof(FitVerb), typeof(ReportVerb), typeof(ResumeVerb), typeof(StatusVerb), typeof(MergeVerb), typeof(SubmitVerb), typeof(DevicesVerb), typeof(ExampleVerb),
     ];
 
@@ -65,6 +66,12 @@ internal static partial class Arguments
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
             ? value
             : throw new InputException($"--{option} needs a number, with a decimal point if any, not {Text.Quote(text)}.");
+
+    public static double Positive(string option, string text) =>
+        Number(option, text) is > 1e-100 and < 1e100 and var value ? value : throw new InputException($"--{option} needs a number above zero, not {Text.Quote(text)}.");
+
+    public static int Within(string option, string text, int least, int most) =>
+        Count(option, text) is var count && count >= least && count <= most ? (int)count : throw new InputException(Invariant($"--{option} needs a whole number from {least} to {most:N0}, not {Text.Quote(text)}."));
 
     public static ulong Seed(string text) =>
         ulong.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out ulong seed) ? seed : throw new InputException($"--seed needs a whole number from 0 up, not {Text.Quote(text)}.");

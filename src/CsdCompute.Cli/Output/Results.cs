@@ -34,6 +34,12 @@ internal sealed class Results<TRow>
         if (json is not null) Print(json, columns, row);
     }
 
+    public Results<TRow> With(IEnumerable<TRow> rows)
+    {
+        foreach (TRow row in rows) Add(row);
+        return this;
+    }
+
     /// <summary>Adds a table of details, as <c>name.parquet</c> and under that name in the JSON, for which its rows are read again.</summary>
     public void AddTable<T>(string name, IReadOnlyList<Column<T>> detailColumns, IEnumerable<T> rows)
     {
@@ -46,7 +52,7 @@ internal sealed class Results<TRow>
         };
     }
 
-    /// <summary>Adds a table that only the report needs.</summary>
+    /// <summary>Adds a table that is too long for the JSON.</summary>
     public void AddFile<T>(string name, IReadOnlyList<Column<T>> detailColumns, IEnumerable<T> rows)
     {
         ParquetTable<T> file = new(folder.Create($"{name}.parquet"), detailColumns);

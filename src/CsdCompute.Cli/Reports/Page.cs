@@ -31,7 +31,7 @@ internal sealed class Page(Stored run, string title)
         .warning { background: #fdf4e3; border-left: 4px solid #e69f00; padding: .4rem 1rem; margin: .5rem 0; overflow-wrap: anywhere; }
         .scroll { max-height: 26rem; overflow: auto; } table { border-collapse: collapse; width: 100%; font-size: .85rem; font-variant-numeric: tabular-nums; }
         th { position: sticky; top: 0; background: #f1f3f6; vertical-align: bottom; } th, td { padding: .25rem .6rem; text-align: left; border-bottom: 1px solid #e6e9ee; }
-        .n { text-align: right; } td.n { white-space: nowrap; } th button { all: unset; cursor: pointer; } th button:focus-visible { outline: 2px solid #0072b2; }
+        .n { text-align: right; } td.n { white-space: nowrap; } td.long { min-width: 16em; } th button { all: unset; cursor: pointer; } th button:focus-visible { outline: 2px solid #0072b2; }
         [aria-sort=ascending] button::after { content: " \25B2"; } [aria-sort=descending] button::after { content: " \25BC"; }
         .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr)); gap: 1.5rem 2rem; }
         figure { margin: 0; break-inside: avoid; display: grid; grid-row: span 2; grid-template-rows: subgrid; gap: .2rem; } figure.wide { grid-column: 1 / -1; } svg { width: 100%; height: auto; } svg text { font-family: Arial, Helvetica, sans-serif; }
@@ -39,7 +39,7 @@ internal sealed class Page(Stored run, string title)
         pre { background: #f1f3f6; padding: .7rem 1rem; white-space: pre-wrap; overflow-wrap: anywhere; } dl { display: grid; grid-template-columns: auto 1fr; gap: .1rem 1rem; font-size: .85rem; }
         dt { color: #556070; } dd { margin: 0; overflow-wrap: anywhere; }
         @media print {
-          body { margin: 0; max-width: none; font-size: 10pt; } .scroll { max-height: none; overflow: visible; } table { font-size: 7.5pt; } th, td { padding: .15rem .3rem; } th { position: static; }
+          body { margin: 0; max-width: none; font-size: 10pt; } .scroll { max-height: none; overflow: visible; } table { font-size: 7.5pt; } th, td { padding: .15rem .3rem; } th { position: static; } th button { display: contents; }
           tbody tr:nth-child(n+41), .screen { display: none; } tr { break-inside: avoid; } .figures { grid-template-columns: 1fr 1fr; } figure { display: block; grid-row: auto; } .print { display: inline !important; }
         }
         """;
@@ -70,9 +70,10 @@ internal sealed class Page(Stored run, string title)
     /// <summary>A chart with nothing in it is left out.</summary>
     public void Figure(string heading, string caption, Chart chart)
     {
-        if (chart.IsEmpty) return;
-        figures.Append(Invariant($"<figure{(chart.IsWide ? " class=\"wide\"" : "")}><figcaption><b>{Encode(heading)}</b>{Encode(caption)}</figcaption>\n{chart.Svg(++figureCount)}</figure>\n"));
+        if (!chart.IsEmpty) Figure(heading, caption, chart.Svg(++figureCount), chart.IsWide);
     }
+
+    public void Figure(string heading, string caption, Flowchart drawing) => Figure(heading, caption, drawing.Svg(), isWide: true);
 
     public string Html()
     {
@@ -106,14 +107,17 @@ internal sealed class Page(Stored run, string title)
             """.ReplaceLineEndings("\n");
     }
 
-    private static string Encode(string text) => WebUtility.HtmlEncode(Output.Terminal.Plain(text));
+    public static string Encode(string text) => WebUtility.HtmlEncode(Output.Terminal.Plain(text));
+
+    private void Figure(string heading, string caption, string svg, bool isWide) =>
+        figures.Append(Invariant($"<figure{(isWide ? " class=\"wide\"" : "")}><figcaption><b>{Encode(heading)}</b>{Encode(caption)}</figcaption>\n{svg}</figure>\n"));
 
     private static string Cell(object? value, string column, string kind) => value switch
     {
         long whole => Invariant($"<td{kind} data-v=\"{whole}\">{whole}</td>"),
         double number => Invariant($"<td{kind} data-v=\"{number:R}\">{(column.EndsWith("_fraction", StringComparison.Ordinal) || column.EndsWith("_share", StringComparison.Ordinal) ? Prose.Share(number) : Prose.Number(number, digits: 5))}</td>"),
         bool flag => $"<td>{(flag ? "yes" : "no")}</td>",
-        string text => $"<td>{Encode(column == "structure" ? Output.Cell.Structure(text) : text.Length > LongestCell ? text[..LongestCell] + " ..." : text)}</td>",
+        string text => $"<td{(text.Length > 30 ? " class=\"long\"" : "")}>{Encode(column == "structure" ? Output.Cell.Structure(text) : text.Length > LongestCell ? text[..LongestCell] + " ..." : text)}</td>",
         _ => $"<td{kind}>–</td>",
     };
 

@@ -23,6 +23,11 @@ internal static class Report
         ["montecarlo"] = ("structures tested by Monte Carlo", SamplingPage.Fill),
         ["flash"] = ("phases and properties", FlashPage.Fill),
         ["sweep"] = ("an exchanger's operating points", SweepPage.Fill),
+        ["pair"] = ("which input should control which output", PairingPage.Fill),
+        ["bottleneck"] = ("throughput and bottlenecks", NetworkPage.FillBottlenecks),
+        ["backoff"] = ("back off and buffer tanks", BackOffPage.Fill),
+        ["inventory"] = ("inventory control", NetworkPage.FillInventory),
+        ["coordinate"] = ("the coordinator against manual operation", CoordinationPage.Fill),
         ["fit"] = ("a model fitted to simulator runs", FitPage.Fill),
         ["design"] = ("the simulator runs to perform", FitPage.FillDesign),
     };
@@ -32,7 +37,7 @@ internal static class Report
         Stored run = new(folder);
         (string title, Action<Page> fill) = Pages.TryGetValue(run.Verb, out var known) ? known : throw new InputException($"{folder}: this release has no report for the verb {Text.Quote(run.Verb)}. Update csd.");
         Page page = new(run, title);
-        if (run.Count > 0) fill(page);
+        if (run.Count > 0 || run.Verb == "pair") fill(page);
         else page.Say("This run has no rows.");
         Durable.Write(Path.Combine(folder, Name), Encoding.UTF8.GetBytes(page.Html()));
     }

@@ -20,8 +20,11 @@ internal sealed class Stored(string folder)
     /// <summary>A quantity's name for an axis, with the unit of <paramref name="of"/> if the run knows it.</summary>
     public string Titled(string title, string of) => (string?)Record["units"]?[of] is { Length: > 0 } unit ? $"{title} [{unit}]" : of == "cost" ? $"{title} [units of the cost]" : title;
 
-    /// <summary>A loss or a cost in a sentence.</summary>
-    public string Money(double? value) => $"{Prose.Number(value)} {(string?)Record["units"]?["cost"]}".TrimEnd();
+    /// <summary>A value in a sentence, with the unit of <paramref name="of"/>.</summary>
+    public string Amount(double? value, string of) => $"{Prose.Number(value)} {(string?)Record["units"]?[of]}".TrimEnd();
+
+    /// <summary>A loss or a cost.</summary>
+    public string Money(double? value) => Amount(value, "cost");
 
     public string[] Columns(string table = Results)
     {

@@ -20,7 +20,7 @@ internal abstract class ComputingVerb : WritingVerb
     private readonly List<string> warnings = [];
     private readonly JsonObject units = [];
 
-    [Option("set", MetaValue = "NAME=VALUE", HelpText = "On a plant: a parameter, a disturbance's nominal value, a variable's start, or an input to fix. On an exchanger: any value. Repeatable.")]
+    [Option("set", MetaValue = "NAME=VALUE", HelpText = "On a plant: a parameter, a disturbance's nominal value, a variable's start, or an input to fix. On an exchanger: any value. On a network: a capacity. Repeatable.")]
     public IEnumerable<string> Set { get; init; } = [];
 
     protected string Name => Arguments.NameOf(GetType());
@@ -59,6 +59,22 @@ internal abstract class ComputingVerb : WritingVerb
         return result;
     }
 
+    protected void RefuseSet()
+    {
+        if (Set.Any()) throw new InputException($"--set changes a plant, and {Name} reads none.");
+    }
+
+    /// <summary>The numbers of <c>--set</c>, by name.</summary>
+    protected Dictionary<string, double> Settings()
+    {
+        Dictionary<string, double> values = [];
+        foreach ((string name, string value) in Set.Select(text => Arguments.Assignment("set", text, "NAME=VALUE")))
+        {
+            if (!values.TryAdd(name, Arguments.Number("set", value))) throw new InputException($"--set gives {name} twice. Keep one.");
+        }
+        return values;
+    }
+
     protected PlantModel LoadPlant(string path, Terminal terminal) => LoadPlant(Read(path), terminal);
 
     protected PlantModel LoadPlant(InputFile file, Terminal terminal)
@@ -67,12 +83,7 @@ internal abstract class ComputingVerb : WritingVerb
         {
             throw new InputException($"{file.Path}: {Name} needs a plant with its equations, not a linear model. 'csd example evaporator.toml' shows one.");
         }
-        Dictionary<string, double> values = [];
-        foreach ((string name, string value) in Set.Select(text => Arguments.Assignment("set", text, "NAME=VALUE")))
-        {
-            if (!values.TryAdd(name, Arguments.Number("set", value))) throw new InputException($"--set gives {name} twice. Keep one.");
-        }
-        PlantModel plant = PlantModel.Load(file, values);
+        PlantModel plant = PlantModel.Load(file, Settings());
         Warn(file.Path, plant.Warnings, terminal);
         NoteUnits(plant.CostUnit, plant.Quantities.Skip(plant.Unknowns).Select(disturbance => (disturbance.Name, disturbance.Unit)));
         return plant;

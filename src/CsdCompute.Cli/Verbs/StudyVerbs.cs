@@ -12,7 +12,7 @@ internal abstract class StudyVerb : ComputingVerb
 {
     protected Study LoadStudy(string path, Terminal terminal)
     {
-        if (Set.Any()) throw new InputException($"--set changes a plant, and {Name} reads none.");
+        RefuseSet();
         Study study = Noting(path, terminal, warnings => Study.Read(Read(path), warnings));
         NoteUnits(study.CostUnit, study.Factors.Select(factor => (factor.Name, factor.Unit)));
         return study;

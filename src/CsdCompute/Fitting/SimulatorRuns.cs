@@ -29,7 +29,7 @@ internal sealed record SimulatorRuns(int[] Lines, double[][] Factors, double[][]
             : Array.FindIndex(columns, column => double.IsNaN(column[row])) is >= 0 and var bad ? $"no number under {names[bad]}" : null)];
         int[] good = [.. Enumerable.Range(0, table.Count).Where(row => faults[row] is null)];
         string reasons = Text.List(faults.OfType<string>().CountBy(fault => fault).Select(entry => Invariant($"{entry.Value:N0} with {entry.Key}")), most: 5);
-        if (good.Length == 0) throw new InputException($"every run failed: {reasons}. The study's key good lists the statuses of good runs.");
+        if (good.Length == 0) throw new InputException($"every run failed: {reasons}.{(endings is null ? "" : " The study's key good lists the statuses of good runs.")}");
         if (good.Length < table.Count) warnings.Add($"Skipped {Text.Count(table.Count - good.Length, "failed run")} of {table.Count}: {reasons}.");
 
         int factors = study.Factors.Length;

@@ -1,4 +1,3 @@
-using System.Globalization;
 using CsdCompute.Formats;
 using CsdCompute.Models;
 
@@ -48,21 +47,13 @@ internal sealed record Study(string Name, string Cost, bool Maximises, Factor[] 
     {
         entry.Only("nominal", "range", "unit");
         double? nominal = (complete || entry["range"] is not null ? entry.Required("nominal") : entry["nominal"])?.Number;
-        double? range = (complete ? entry.Required("range") : entry["range"]) is Toml given && Magnitude(given) is var (size, relative) ? size * (relative ? Math.Abs(nominal!.Value) : 1) : null;
+        double? range = (complete ? entry.Required("range") : entry["range"])?.Amount(of: nominal ?? 0);
         return new(entry.Key.Trim(), nominal, range, entry["unit"]?.Text);
     }
 
     private static Response ReadResponse(Toml entry)
     {
-        (double error, bool relative) = Magnitude(entry.IsTable ? entry.Only("error", "unit").Required("error") : entry);
+        (double error, bool relative) = (entry.IsTable ? entry.Only("error", "unit").Required("error") : entry).Magnitude;
         return new(entry.Key.Trim(), error, relative, entry.IsTable ? entry["unit"]?.Text : null);
-    }
-
-    /// <summary>A number, or a share as in "5%".</summary>
-    private static (double Size, bool Relative) Magnitude(Toml entry)
-    {
-        bool relative = entry.IsText && entry.Text.TrimEnd().EndsWith('%');
-        double size = !relative ? entry.Number : double.TryParse(entry.Text.TrimEnd()[..^1], NumberStyles.Float, CultureInfo.InvariantCulture, out double share) ? share / 100 : -1;
-        return size is >= 0 and < double.PositiveInfinity ? (size, relative) : throw entry.Error($"{entry.Key} must be a number from zero up, or a share as in \"5%\".");
     }
 }

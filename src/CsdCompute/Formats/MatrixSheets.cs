@@ -43,6 +43,14 @@ internal static partial class MatrixSheets
         return data;
     }
 
+    /// <summary>The one matrix of a CSV file or a workbook.</summary>
+    public static LabelledMatrix Single(InputFile file, List<string> warnings)
+    {
+        Grid[] grids = Grid.IsWorkbook(file) ? [.. Grid.Of(file, warnings).Where(sheet => sheet.Lines.Any())] : [Separate(file.Decode(warnings), continental: false, isVector: false)];
+        if (grids.Length > 1) throw new InputException($"the workbook has the sheets {Text.List(grids.Select(sheet => sheet.Name))}. Keep only the one with the matrix.");
+        return grids.Select(grid => Matrix(grid, warnings, file.Stem)).FirstOrDefault() ?? throw new InputException("there are no numbers here.");
+    }
+
     private static bool IsTable(string path) => Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".tsv" or ".txt";
 
     private static bool IsWanted(string path) => ModelData.MatrixKeys.Concat(ModelData.LabelKeys).Any(key => ModelData.Named(key, [Stem(path)]).Any());
@@ -83,7 +91,7 @@ internal static partial class MatrixSheets
         int[] used = [.. Enumerable.Range(0, lines.Select(line => line.Cells.Length).DefaultIfEmpty().Max()).Where(k => lines.Any(line => line.Cells.ElementAtOrDefault(k)?.Length > 0))];
 
         // Numbers under an empty corner, where the rows below are full, are names: data frames are saved so.
-        int first = Array.FindIndex(lines, line => line.Cells.Any(DecimalMark.StartsAsNumber));
+        int first = Array.FindIndex(lines, line => line.Cells.Any(cell => DecimalMark.StartsAsNumber(cell) || FailedNumber().IsMatch(cell)));
         if (first < 0) return null;
         int left = used.First(k => lines[first..].Any(line => line.Cells.ElementAtOrDefault(k)?.Length > 0));
         if (first + 1 < lines.Length && Cell(lines[first], left) == "" && lines[(first + 1)..].All(line => Cell(line, left) != "")) first++;
@@ -121,6 +129,9 @@ internal static partial class MatrixSheets
     /// <summary>The counters that pandas, R and MATLAB put in the place of names are none.</summary>
     private static string[]? Meant(string[]? names) =>
         names is not null && new[] { ("", 0), ("", 1), ("V", 1), ("Var", 1), ("Column", 1) }.Any(counter => names.Index().All(name => name.Item == Invariant($"{counter.Item1}{name.Index + counter.Item2}"))) ? null : names;
+
+    [GeneratedRegex(@"^([+-]?(NaN|nan|Inf|inf|Infinity)|#[A-Z/0_]+[!?]?)$")]
+    private static partial Regex FailedNumber();
 
     [GeneratedRegex(@"[;\t]\s*-?\d+,\d|\d,\d+[;\t]")]
     private static partial Regex Continental();

@@ -25,6 +25,8 @@ internal sealed class Toml
 
     public bool IsText => value is string;
 
+    public bool IsShare => IsText && Text.TrimEnd().EndsWith('%');
+
     public bool IsList => value is List<Toml>;
 
     public bool IsTable => value is OrderedDictionary<string, Toml>;
@@ -35,6 +37,20 @@ internal sealed class Toml
 
     public double Number => (value is string text && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double read) ? read : value) is double number
         && double.IsFinite(number) ? number : throw Error($"{Key} must be a finite number, with a decimal point if any.");
+
+    public double NotNegative => Number >= 0 ? Number : throw Error($"{Key} cannot be negative.");
+
+    public double Positive => Number > 0 ? Number : throw Error($"{Key} must be above zero.");
+
+    /// <summary>A number from zero up, or a share as in "5%".</summary>
+    public (double Size, bool Relative) Magnitude
+    {
+        get
+        {
+            double size = !IsShare ? Number : double.TryParse(Text.TrimEnd()[..^1], NumberStyles.Float, CultureInfo.InvariantCulture, out double share) ? share / 100 : -1;
+            return size is >= 0 and < double.PositiveInfinity ? (size, IsShare) : throw Error($"{Key} must be a number or a share such as \"2.5%\", with a decimal point. It cannot be negative.");
+        }
+    }
 
     /// <summary>A list's items. A single value counts as a list of one.</summary>
     public IReadOnlyList<Toml> Items => value as List<Toml> ?? [this];
@@ -78,6 +94,16 @@ internal sealed class Toml
 
     /// <summary>Runs <paramref name="read"/>, and points any complaint of its to this value.</summary>
     public T Blame<T>(Func<T> read) => InputException.At(Invariant($"line {Line}, column {Column}"), read);
+
+    /// <summary>What this text names.</summary>
+    public T Look<T>(Func<string, T> find)
+    {
+        string name = Text;
+        return Blame(() => find(name));
+    }
+
+    /// <summary>The <see cref="Magnitude"/>, with a share taken of this.</summary>
+    public double Amount(double of) => Magnitude is var (size, relative) && relative ? size * Math.Abs(of) : size;
 
     public int Whole(int least, int most) => Number is var number && double.IsInteger(number) && number >= least && number <= most
         ? (int)number

@@ -1,4 +1,3 @@
-using System.Globalization;
 using CsdCompute.Expressions;
 using CsdCompute.Formats;
 using CsdCompute.Models;
@@ -78,11 +77,8 @@ internal sealed class PlantFile
     /// <summary>A magnitude: a number, or a share such as "5%".</summary>
     private (double Size, bool IsShare) Magnitude(Toml value)
     {
-        bool share = value.IsText && value.Text.TrimEnd().EndsWith('%');
-        double size = !share ? Number(value) : double.TryParse(value.Text.TrimEnd()[..^1], NumberStyles.Float, CultureInfo.InvariantCulture, out double percent) && double.IsFinite(percent)
-            ? percent / 100
-            : throw value.Error($"{value.Key} must be a number or a share such as \"2.5%\", with a decimal point.");
-        return size >= 0 ? (size, share) : throw value.Error($"{value.Key} is a magnitude, so it cannot be negative.");
+        if (value.IsShare) return value.Magnitude;
+        return Number(value) is >= 0 and var size ? (size, false) : throw value.Error($"{value.Key} is a magnitude, so it cannot be negative.");
     }
 
     private string[] Declare(Toml entry, int? size)

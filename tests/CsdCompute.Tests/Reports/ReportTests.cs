@@ -21,6 +21,11 @@ public sealed class ReportTests : IDisposable
         ("montecarlo evaporator.toml --structure F3;F200 --structure F100;F200 --samples 20000", ["Loss distributions", "Infeasibility", "Loss against T200", "X1 [%]"]),
         ("flash lng-states.csv", ["Temperature against enthalpy", "2 two-phase"]),
         ("sweep subcooler.toml --samples 200 --rank duty_W", ["Temperature profiles", "Composite curves", "Map of the duty", "gas flow [mol/s]"]),
+        ("pair wood-berry.json", ["top:reflux; bottom:steam", "Closed-loop disturbance gain", "A step in feed", "frequency [rad/min]"]),
+        ("bottleneck gas-plant.toml", ["502.7 t/h", "The network", "How often each is a bottleneck"]),
+        ("backoff columns.toml", ["inlet of debutanizer", "The tanks under ratio control", "back off [kmol/min]"]),
+        ("inventory recycle.toml", ["locally consistent", "Rule 5", "The network"]),
+        ("coordinate recycle.toml", ["Accumulated production", "remaining capacity [t/h]"]),
         ("design evaporator-study.toml", ["51 runs"]),
         ("fit evaporator-runs.csv --study evaporator-study.toml", ["Residuals of cost", "the optimum lies at F200"]),
     ];

@@ -7,6 +7,8 @@ internal static class DuckDb
 {
     public static List<Dictionary<string, object?>> Read(string folder, string file = "results.parquet") => Execute("SELECT * FROM read_parquet(?)", Path.Combine(folder, file));
 
+    public static object?[][] Query(string query) => [.. Execute(query).Select(row => row.Values.ToArray())];
+
     public static List<Dictionary<string, object?>> Execute(string query, params string[] parameters)
     {
         using DuckDBConnection connection = new("DataSource=:memory:");

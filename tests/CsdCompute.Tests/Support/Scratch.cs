@@ -37,9 +37,11 @@ internal sealed record Outcome(int Status, string Output, string Errors)
 
     public JsonElement Json => Status is 0 or 3 ? JsonDocument.Parse(Output).RootElement : throw new InvalidOperationException(Errors);
 
-    public JsonElement[] Rows => [.. Json.GetProperty("results").EnumerateArray()];
+    public JsonElement[] Rows => Table("results");
 
     public JsonElement Run => Json.GetProperty("run");
+
+    public JsonElement[] Table(string name) => [.. Json.GetProperty(name).EnumerateArray()];
 
     public static Outcome Of(string[] arguments, CancellationToken cancellation = default)
     {

@@ -34,14 +34,14 @@ internal static class MatModel
 
     private static bool Holds(Dictionary<string, MatValue> variables, string key) => ModelData.Named(key, variables.Keys).Any();
 
-    private static string[]? Labels(MatValue value) => value switch
+    public static string[]? Labels(MatValue value) => value switch
     {
         MatText text => text.Rows,
         MatCell cell when cell.Items.All(item => item is MatText { Rows.Length: <= 1 }) => [.. cell.Items.Select(item => string.Concat(((MatText)item).Rows))],
         _ => null,
     };
 
-    private static double[][] Rows(string name, MatValue value, string key)
+    public static double[][] Rows(string name, MatValue value, string key)
     {
         if (value is MatSparse diagonal && key is ("Wd" or "Wn") && diagonal.Rows == diagonal.Columns && diagonal.Entries.All(entry => entry.Row == entry.Column))
         {
