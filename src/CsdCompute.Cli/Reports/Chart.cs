@@ -27,8 +27,13 @@ internal sealed partial class Chart
 
     private readonly PlotModel model = new()
     {
-        DefaultFont = "Arial", DefaultFontSize = 13, TextColor = OxyColor.Parse("#1c2430"), Culture = System.Globalization.CultureInfo.InvariantCulture,
-        PlotAreaBorderColor = OxyColor.Parse("#9aa3af"), PlotAreaBorderThickness = new(1, 0, 0, 1), Padding = new(6, 8, 22, 6),
+        DefaultFont = "Arial",
+        DefaultFontSize = 13,
+        TextColor = OxyColor.Parse("#1c2430"),
+        Culture = System.Globalization.CultureInfo.InvariantCulture,
+        PlotAreaBorderColor = OxyColor.Parse("#9aa3af"),
+        PlotAreaBorderThickness = new(1, 0, 0, 1),
+        Padding = new(6, 8, 22, 6),
     };
 
     private readonly Scale across, up;

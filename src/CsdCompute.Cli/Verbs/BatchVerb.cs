@@ -76,7 +76,10 @@ internal abstract class BatchVerb : ComputingVerb
         Command command = new(arguments, [.. Inputs], Sequel.Command?.Identity ?? Identity(), shard);
         return journal = new(RunFolder.Claim(path, Overwrite, Subject = name, Name), command)
         {
-            Interval = interval, Resumes = Sequel is { Command: not null, Joins: [] }, Joins = Sequel.Joins, Checked = Sequel.Checked is null ? null : () => Sequel.Checked(name),
+            Interval = interval,
+            Resumes = Sequel is { Command: not null, Joins: [] },
+            Joins = Sequel.Joins,
+            Checked = Sequel.Checked is null ? null : () => Sequel.Checked(name),
         };
     }
 
