@@ -11,8 +11,8 @@ public sealed class PlantFileTests : IDisposable
     public void Dispose() => scratch.Dispose();
 
     [Theory]
-    [InlineData("F1 = F2 + F4", "F1 = F2 + * F4", "line 6, column 14")]
-    [InlineData("F1*X1 = F2*X2", "F1*X1 = F2*X22", "line 7, column 15", "X22", "Did you mean \"X2\"?")]
+    [InlineData("F1 = F2 + F4", "F1 = F2 + * F4", "line 7, column 14")]
+    [InlineData("F1*X1 = F2*X2", "F1*X1 = F2*X22", "line 8, column 15", "X22", "Did you mean \"X2\"?")]
     [InlineData("F4 = F5", "F4 = system(F5)", "system")]
     [InlineData("F4 = F5", "F4 <= F5", "Inequalities belong under constraints")]
     [InlineData("  \"T100 = 0.1538*P100 + 90\",\n", "", "T100")]
