@@ -15,11 +15,17 @@ internal struct Reoptimise : ITapeKernel
     /// <summary>At this scaled sensitivity the equations no longer determine a variable, as they do not a composition at zero flow.</summary>
     private const double Singular = 1e7;
 
+    /// <summary>A flowsheet is slow to solve, so a step beyond this is not tried, and it gets fewer iterations.</summary>
+    private const double Far = 0.4;
+
     public Tape Tape;
     public Batch Batch;
     public QuadraticProgram Program;
     public int Variables, Disturbances;
     public double InverseCostSize;
+
+    /// <summary>The width over which the slopes are means, or 0 if they are exact. Steps within it may never shrink.</summary>
+    public double Blur;
 
     /// <summary>The field from which to write the numbers of the active constraints, one for each input or −1; or 0 not to.</summary>
     public int ActiveSetField;
@@ -89,9 +95,11 @@ internal struct Reoptimise : ITapeKernel
                 sound = T.IfLess(steepness * inverseScale, Singular, sound, 0);
             }
 
+            if (Blur > 0) sound = T.IfLess(squared, Far * Far, sound, 0);
+
             // A change of the active set can lengthen a step, so only one that outgrows all before it counts as divergence.
             T step = Where(sound, T.IfFinite(T.Sqrt(squared), Continuation<T>.Diverged), Continuation<T>.Diverged);
-            T converged = T.IfLess(step, T.IfLess(goal, 1, 1e-4, 1e-6), 1, 0);
+            T converged = T.IfLess(step, T.Max(T.IfLess(goal, 1, 1e-4, 1e-6), T.IfLess(path.Iterations, 3.5, Blur / 30, Blur)), 1, 0);
             longest = T.IfLess(path.Iterations, 2.5, T.IfLess(path.Iterations, 0.5, step, T.Max(longest, step)), longest);
             T failed = (1 - converged) * T.IfLess(path.Iterations, 14.5, T.IfLess(step, Continuation<T>.Diverged, T.IfLess(longest, step, 1, 0), 1), 1);
             for (int i = 0; i < unknowns; i++)
@@ -104,7 +112,7 @@ internal struct Reoptimise : ITapeKernel
             T arrives = open * converged * path.Arrived;
             result[0] = Where(arrives, estimate, result[0]);
             for (int k = 0; k < nu; k++) result[1 + k] = Where(arrives, work[nu + k], result[1 + k]);
-            open *= (1 - arrives) * T.IfLess(path.Spent, MostIterations, 1 - failed * path.Stuck, 0);
+            open *= (1 - arrives) * T.IfLess(path.Spent, Blur > 0 ? MostIterations / 4 : MostIterations, 1 - failed * path.Stuck, 0);
         }
         for (int lane = 0; lane < T.Width; lane++)
         {

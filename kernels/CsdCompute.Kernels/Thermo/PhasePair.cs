@@ -53,7 +53,7 @@ internal readonly struct PhasePair<T, TMemory>(Fluid fluid, TMemory feed, TMemor
 
     /// <summary>Writes both compositions, x y / z and (y − x) / z.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private void Compose(TMemory state)
+    public void Compose(TMemory state)
     {
         TMemory x = Array(Fractions), y = Array(Fractions + 1), weights = Array(Weights), spread = Array(Spread), liquid = Side(0), vapour = Side(1);
         T amount = state[Tracked.Amount], xSum = 0, ySum = 0;

@@ -34,8 +34,9 @@ internal static class StateReport
 
         if (!asJson)
         {
-            terminal.Table(["name", ">value", "unit", "kind"], state.Values.Where(row => row.Status is null).GroupBy(row => row.Kind)
+            terminal.Table(["name", ">value", "unit", "kind"], state.Values.Where(row => row.Status is null && row.Kind != "stream").GroupBy(row => row.Kind)
                 .SelectMany(kind => kind.Take(ShownOfEachKind)).Select(row => new[] { row.Name, Cell.Of(row.Value, digits: 7), row.Unit ?? "", row.Kind }));
+            if (state.Values.Any(row => row.Kind == "stream")) PrintStreams(state, terminal);
             if (active.Length > 0) terminal.Print("");
             if (active.Length > 0) terminal.Table(["active constraint", ">multiplier"], active.Select(row => new[] { row.Name, Cell.Of(row.Multiplier) }));
         }
@@ -46,5 +47,14 @@ internal static class StateReport
                 (left.Count == 0 ? "No free input is left, so there is no variable to choose." : $"Free inputs: {Text.List(left)}."));
         }
         results.Announce();
+    }
+
+    private static void PrintStreams(PlantState state, Terminal terminal)
+    {
+        terminal.Print("");
+        terminal.Table(["stream", ">K", ">bar", ">mol/s", ">kg/s", ">vapour"], state.Values.Where(row => row.Kind == "stream").Select(row => row.Name.Split('.')[0]).Distinct().Take(2 * ShownOfEachKind).Select(name => new[]
+        {
+            name, Cell.Of(state[$"{name}.temperature"], 5), Cell.Of(state[$"{name}.pressure"] / 1e5, 5), Cell.Of(state[$"{name}.flow"], 5), Cell.Of(state[$"{name}.mass_flow"], 5), Cell.Of(state[$"{name}.vapour_fraction"], 4),
+        }));
     }
 }

@@ -11,6 +11,11 @@ internal static class SweepPage
     {
         Stored run = page.Run;
         string[] columns = run.Columns(), swept = [.. columns.SkipWhile(column => column != "point").Skip(1).TakeWhile(column => column != "status")];
+        if (columns.Contains("steps"))
+        {
+            TransientPage.Fill(page, swept);
+            return;
+        }
         string[] outlets = [.. columns.Where(column => column.EndsWith("_outlet_K", StringComparison.Ordinal))];
         string? ranked = columns.FirstOrDefault(column => column.Equals(run.Option("rank"), StringComparison.OrdinalIgnoreCase));
         string[] plotted = [.. new[] { ranked, "duty_W", outlets[0], "min_approach_K" }.OfType<string>().Except(swept).Take(2)], axes = [.. swept.Take(MostAxes)];
@@ -48,7 +53,7 @@ internal static class SweepPage
 
     private static void Profiles(Page page)
     {
-        IGrouping<string, Row>[] streams = [.. page.Run.Rows(SweepReport.PreviewName).GroupBy(row => row.Text("stream"))];
+        IGrouping<string, Row>[] streams = [.. page.Run.Rows(RatingReport.PreviewName).GroupBy(row => row.Text("stream"))];
         if (streams.Length == 0) return;
         string point = $"At point {streams[0].First().Number("point")}.";
         Chart along = new(new("position from the tubes' inlets [share of the length]") { Least = 0, Most = 1 }, new("temperature [K]"));

@@ -1,8 +1,6 @@
 using System.Diagnostics;
 using CommandLine;
 using CsdCompute.Cli.Output;
-using CsdCompute.Formats;
-using CsdCompute.Plants;
 using CsdCompute.Runs;
 
 namespace CsdCompute.Cli.Verbs;
@@ -10,7 +8,7 @@ namespace CsdCompute.Cli.Verbs;
 /// <summary>The verbs whose result is one steady state.</summary>
 internal abstract class StateVerb : PlantVerb
 {
-    public sealed override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
+    public override ExitStatus Run(Terminal terminal, CancellationToken cancellation)
     {
         PlantModel plant = LoadPlant(Plant, terminal);
         using RunFolder folder = ClaimFolder(plant.Name);
@@ -33,15 +31,4 @@ internal sealed class SimulateVerb : StateVerb
 internal sealed class OptimizeVerb : StateVerb
 {
     protected override PlantState Solve(PlantModel plant, RunFolder folder) => Csd.Optimize(plant);
-}
-
-[Verb("linearize", HelpText = "Write a plant's exact linear model at its optimum, as model.json in the run folder.")]
-internal sealed class LinearizeVerb : StateVerb
-{
-    protected override PlantState Solve(PlantModel plant, RunFolder folder)
-    {
-        OperatingPoint optimum = new Optimiser(plant).Run();
-        ModelJson.Write(optimum.Linearise(), folder.Create(ModelFile.Name));
-        return States.Describe(optimum);
-    }
 }

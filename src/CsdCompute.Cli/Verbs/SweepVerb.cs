@@ -4,10 +4,11 @@ using CsdCompute.Devices;
 using CsdCompute.Exchangers;
 using CsdCompute.Formats;
 using CsdCompute.Runs;
+using CsdCompute.Transients;
 
 namespace CsdCompute.Cli.Verbs;
 
-[Verb("sweep", HelpText = "Rate a heat exchanger, cell by cell, at many operating points.")]
+[Verb("sweep", HelpText = "Rate a heat exchanger, cell by cell, at many operating points, or follow each through time.")]
 internal sealed class SweepVerb : FluidVerb
 {
     [Value(0, MetaName = "EXCHANGER", Required = true, HelpText = "A TOML file of the streams, the geometry or UA, and what to sweep.")]
@@ -34,6 +35,12 @@ internal sealed class SweepVerb : FluidVerb
     [Option("profiles", HelpText = "Write each stream at each cell boundary too, to profiles.parquet.")]
     public bool Profiles { get; init; }
 
+    [Option("inputs", MetaValue = "FILE", HelpText = "Take a transient's inputs from a CSV file with a column for the time.")]
+    public string? InTime { get; init; }
+
+    [Option("steady", HelpText = "Leave the file's transient aside.")]
+    public bool Steady { get; init; }
+
     protected override RunSummary Compute(Terminal terminal, CancellationToken cancellation)
     {
         DeviceChoice device = DeviceChoice.Parse(Device, ThreadCount);
@@ -47,16 +54,22 @@ internal sealed class SweepVerb : FluidVerb
             Seed = Arguments.Seed(Seed),
             Nominal = Nominal,
             Profiles = Profiles,
+            Steady = Steady,
+            Inputs = InTime is null ? null : Steady ? throw new InputException("--inputs is for a transient, which --steady leaves aside.") : Read(InTime),
         };
         Plan plan = Plan.Read(file, LoadComponents(terminal), options, (path, warnings) => Warn(path, warnings, terminal));
-        SweepReport report = new(plan, Rank, Ascending);
+        return plan.Schedule is null ? Sweep(new RatingReport(plan, Rank, Ascending), device, rows => new SweepJob(plan, rows) is var job ? (job, job.RowLength) : default)
+            : Sweep(new TransientReport(plan, Rank, Ascending), device.CpuOnly("a transient"), rows => (new TransientJob(plan, rows), Transient.Length(plan)));
 
-        Journal journal = OpenJournal(plan.Exchanger.Name);
-        SweepJob job = new(plan, journal.Rows);
-        journal.Rows.Width = job.RowLength;
-        journal.Best = () => report.Best(journal.Rows);
-        RunSummary run = terminal.Watch(observer => Runner.RunOnce(new ChunkQueue<double[]>(job, observer, journal.Shard), device, observer, cancellation, journal));
-        report.Write(journal, run, Record(run with { Evaluated = journal.Rows.Count }), terminal, Json);
-        return run;
+        RunSummary Sweep<TPoint>(SweepReport<TPoint> report, DeviceChoice chosen, Func<RowLog, (IJob<double[]>, int RowLength)> jobFor)
+            where TPoint : class, IPoint
+        {
+            Journal journal = OpenJournal(plan.Exchanger.Name);
+            (IJob<double[]> job, journal.Rows.Width) = jobFor(journal.Rows);
+            journal.Best = () => report.Best(journal.Rows);
+            RunSummary run = terminal.Watch(observer => Runner.RunOnce(new ChunkQueue<double[]>(job, observer, journal.Shard), chosen, observer, cancellation, journal));
+            report.Write(journal, run, Record(run with { Evaluated = journal.Rows.Count }), terminal, Json);
+            return run;
+        }
     }
 }

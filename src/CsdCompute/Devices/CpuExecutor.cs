@@ -44,12 +44,7 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
 
     public override Findings Run<TKernel>(TKernel kernel, double[] constants, int items, double steps)
     {
-        nuint bytes = (nuint)kernel.Scratch * (nuint)(width * sizeof(double));
-        if (bytes > scratchBytes)
-        {
-            scratch = NativeMemory.AlignedRealloc(scratch, bytes, CacheLine);
-            scratchBytes = bytes;
-        }
+        MakeRoom(kernel.Scratch);
         return width switch
         {
             8 => Run<TKernel, Lane8>(kernel, constants, items),
@@ -57,6 +52,14 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
             2 => Run<TKernel, Lane2>(kernel, constants, items),
             _ => Run<TKernel, Lane1>(kernel, constants, items),
         };
+    }
+
+    /// <summary>Runs the items one at a time, with <paramref name="code"/> in the place of the kernel's tape.</summary>
+    public void RunEach<TKernel>(TKernel kernel, double[] constants, int items, Action beforeEach, CompiledTape code)
+        where TKernel : unmanaged, IKernel
+    {
+        MakeRoom(kernel.Scratch);
+        Run<TKernel, Lane1>(kernel, constants, items, code, beforeEach);
     }
 
     public override void Reserve(int sheetLength, int binCount)
@@ -82,18 +85,28 @@ internal sealed unsafe class CpuExecutor(int width) : Executor
         sheet = null;
     }
 
+    private void MakeRoom(int values)
+    {
+        nuint bytes = (nuint)values * (nuint)(width * sizeof(double));
+        if (bytes > scratchBytes) scratch = NativeMemory.AlignedRealloc(scratch, scratchBytes = bytes, CacheLine);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Findings Run<TKernel, T>(TKernel kernel, double[] constants, int items)
+    private Findings Run<TKernel, T>(TKernel kernel, double[] constants, int items, CompiledTape? code = null, Action? beforeEach = null)
         where TKernel : unmanaged, IKernel
         where T : unmanaged, ILane<T>
     {
-        CompiledTape? code = kernel is ITapeKernel taped ? TapeCompiler<T>.Find(taped.Work.Tape, constants, taped.Work.Samples) : null;
+        code ??= kernel is ITapeKernel taped ? TapeCompiler<T>.Find(taped.Work.Tape, constants, taped.Work.Samples) : null;
         fixed (double* table = constants)
         fixed (int* counts = bins)
         {
             CpuFindings found = new() { Hits = hits, Sheet = sheet, Bins = counts, Code = Unsafe.AsPointer(ref code) };
             CpuMemory<T> memory = new((T*)scratch, table, &found);
-            for (int item = 0; item < items && found.Count <= Capacity; item += T.Width) kernel.Run<T, CpuMemory<T>>(memory, item);
+            for (int item = 0; item < items && found.Count <= Capacity; item += T.Width)
+            {
+                beforeEach?.Invoke();
+                kernel.Run<T, CpuMemory<T>>(memory, item);
+            }
             return new(new ReadOnlySpan<long>(hits, (int)Math.Min(found.Count, Capacity)).ToArray(), found.Tally, found.Count > Capacity);
         }
     }

@@ -31,6 +31,9 @@ internal sealed record DeviceChoice(string Kind, int? Index, int Threads)
         };
     }
 
+    /// <summary>For work that has no GPU kernel.</summary>
+    public DeviceChoice CpuOnly(string work) => IsAuto || Kind == "cpu" ? this with { Kind = "cpu" } : throw new InputException($"--device {Kind}: {work} is solved on the CPU only. Leave --device out.");
+
     /// <summary>The GPUs for a job that would take one CPU thread this long. None means the CPU.</summary>
     public IReadOnlyList<Gpu> FindGpus(double threadSeconds)
     {

@@ -1,5 +1,6 @@
 using CsdCompute.Kernels.Exchangers;
 using CsdCompute.Kernels.Thermo;
+using CsdCompute.Thermo;
 
 namespace CsdCompute.Exchangers;
 
@@ -26,7 +27,7 @@ internal sealed class Bundle
         foreach ((int stream, Pass pass) in exchanger.Streams.Index())
         {
             kinds.AddRange(present[stream].Length, exchanger.Streams.Length * Kind.Length + fluids.Count, pass.HasGeometry ? 1 : 0, pass[Key.Temperature.Name] is null ? 1 : 0);
-            fluids.AddRange(exchanger.Equation.For([.. present[stream].Select(i => exchanger.Components[i])]).Constants);
+            fluids.AddRange(exchanger.Equation.For(ComponentsOf(stream)).Constants);
         }
         Constants = [.. kinds, .. fluids];
         Fluid fluid = exchanger.Equation.For([]).Fluid;
@@ -60,8 +61,8 @@ internal sealed class Bundle
             WriteFluid(stream, own, Of(values, Source(stream)), input);
             string? fault = input[Input.Drop] >= input[Input.Pressure] * (1 - 2 * Rating.LeastPressure) ? "its pressure_drop leaves next to nothing of its pressure"
                 : !exchanger.Streams[stream].HasGeometry ? null
-                : stream < exchanger.Shell ? WriteTube(own, Of(values, exchanger.Shell), input, ref length, ref girth)
-                : WriteShell(own, length, girth / length, input);
+                : stream < exchanger.Shell ? Geometry.WriteTube(own, Of(values, exchanger.Shell), input, ref length, ref girth)
+                : Geometry.WriteShell(own, length, girth / length, input);
             if (fault is not null) return $"{exchanger.Streams[stream].Name} is impossible: {fault}";
         }
         return exchanger.Throttled >= 0 && Of(values, exchanger.Throttled)[Key.Pressure] <= Of(values, exchanger.Shell)[Key.Pressure]
@@ -69,33 +70,10 @@ internal sealed class Bundle
             : null;
     }
 
-    private static string? WriteTube(Values tube, Values shell, Span<double> input, ref double allLength, ref double girth)
-    {
-        double outer = tube[Key.Diameter], bore = outer - 2 * tube[Key.Wall], length = tube[Key.Count] * tube[Key.PathLength];
-        if (bore < 1e-3 * outer) return "its wall leaves no bore within its diameter";
-        if (tube[Key.PathLength] < shell[Key.Height]) return "its length is less than the height of the shell";
-        (allLength, girth) = (allLength + length, girth + length * outer);
-        (input[Input.OverInside], input[Input.OverOutside]) = (1 / (Math.PI * bore * length), 1 / (Math.PI * outer * length));
-        input[Input.Wall] = Math.Log(outer / bore) / (2 * Math.PI * tube[Key.WallConductivity] * length);
-        (input[Input.Diameter], input[Input.Area], input[Input.Curvature]) = (bore, tube[Key.Count] * Math.PI / 4 * bore * bore, 2 * bore / (shell[Key.Mandrel] + shell[Key.Diameter]));
-        (input[Input.PathLength], input[Input.Rise]) = (tube[Key.PathLength], shell[Key.Height]);
-        return null;
-    }
+    /// <summary>The components that a stream can have, in the order of its inputs.</summary>
+    public Component[] ComponentsOf(int stream) => [.. present[stream].Select(i => exchanger.Components[i])];
 
-    /// <summary>The tubes count with their mean diameter. Unless the pitch is given, it is the one that spreads them over the height.</summary>
-    private static string? WriteShell(Values shell, double length, double tube, Span<double> input)
-    {
-        double width = (shell[Key.Diameter] - shell[Key.Mandrel]) / 2, radial = tube + shell[Key.Spacer], turns = Math.PI * (shell[Key.Mandrel] + width) * shell[Key.Layers];
-        double pitch = double.IsNaN(shell[Key.Pitch]) ? turns * shell[Key.Height] / length : shell[Key.Pitch], r = pitch / (2 * radial);
-        if (width <= 0) return "its mandrel is as wide as its diameter, or wider";
-        if (shell[Key.Layers] * radial - shell[Key.Spacer] > width * (1 + 1e-9)) return Invariant($"its layers of tubes and spacers take {shell[Key.Layers] * radial - shell[Key.Spacer]:G4} m, and there are {width:G4} m between mandrel and shell");
-        if (pitch <= tube * 1.001) return Invariant($"the tubes do not fit, since their pitch along the shell is {pitch:G4} m and their diameter {tube:G4} m");
-        (input[Input.Diameter], input[Input.Across], input[Input.Along]) = (tube, radial / tube, pitch / tube);
-        (input[Input.Area], input[Input.EmptyArea]) = (turns * (radial / 2 * (Math.Sqrt(1 + r * r) + Math.Asinh(r) / r) - tube), Math.PI * (shell[Key.Mandrel] + width) * width);
-        (input[Input.FilmWidth], input[Input.FilmLength]) = (2 * turns, double.IsNaN(shell[Key.FilmLength]) ? tube : shell[Key.FilmLength]);
-        (input[Input.PathLength], input[Input.Rise]) = (shell[Key.Height], -shell[Key.Height]);
-        return null;
-    }
+    public Values Of(ReadOnlySpan<double> values, int stream) => new(values.Slice(stream * exchanger.ValuesPerStream, exchanger.ValuesPerStream));
 
     private void WriteFluid(int stream, Values own, Values source, Span<double> input)
     {
@@ -106,22 +84,9 @@ internal sealed class Bundle
         (input[Input.MassFlow], input[Input.Inlet]) = (input[Input.Flow] * mass, own.OrZero(Key.Temperature) + own.OrZero(Key.VapourFraction));
         (input[Input.Pressure], input[Input.Drop], input[Input.HeatCapacity]) = (own[Key.Pressure], own.OrZero(Key.PressureDrop), own.OrZero(Key.HeatCapacity));
         (input[Input.Density], input[Input.Viscosity], input[Input.Conductivity]) = (own.OrZero(Key.Density), own.OrZero(Key.Viscosity), own.OrZero(Key.Conductivity));
-        (input[Input.HeatFactor], input[Input.FrictionFactor], input[Input.Wall]) = (own.OrZero(Key.HeatFactor), own.OrZero(Key.FrictionFactor), 1 / Math.Max(own.OrZero(Key.Conductance), 1e-100));
+        input[Input.Wall] = 1 / Math.Max(own.OrZero(Key.Conductance), 1e-100);
     }
 
     /// <summary>The stream whose flow and composition this one has.</summary>
     private int Source(int stream) => stream == exchanger.Shell && exchanger.Throttled >= 0 ? exchanger.Throttled : stream;
-
-    private Values Of(ReadOnlySpan<double> values, int stream) => new(values.Slice(stream * exchanger.ValuesPerStream, exchanger.ValuesPerStream));
-
-    private readonly ref struct Values(ReadOnlySpan<double> values)
-    {
-        private readonly ReadOnlySpan<double> values = values;
-
-        public double this[Key key] => values[key.Place];
-
-        public double OrZero(Key key) => double.IsNaN(this[key]) ? 0 : this[key];
-
-        public double Fraction(int component) => values[Key.Fractions + component];
-    }
 }

@@ -9,14 +9,14 @@ internal static class ExchangerFile
 {
     public const int MostTubes = 32;
 
-    private static readonly Key[] Common = [Key.Flow, Key.Temperature, Key.VapourFraction, Key.Pressure, Key.PressureDrop, Key.HeatCapacity, .. Key.OfMedium];
+    private static readonly Key[] Common = [Key.Flow, Key.Temperature, Key.VapourFraction, Key.Pressure, Key.PressureDrop, Key.HeatCapacity, .. Key.OfMedium, Key.Volume, Key.Holdup];
 
     public static Exchanger Read(Toml root, string stem, Component[] components)
     {
-        if (root["shell"] is null && root["equations"] is not null) throw new InputException("this is a plant, not an exchanger. 'csd example subcooler.toml' shows one.");
-        root.Only("name", "eos", "cells", "shell", "tube", "sweep");
+        if (root["shell"] is null && (root["equations"] ?? root["units"]) is not null) throw new InputException("this is a plant, not an exchanger. 'csd example subcooler.toml' shows one.");
+        root.Only("name", "eos", "cells", "shell", "tube", "sweep", "transient");
         Toml shell = root.Required("shell").Only(["name", "from", "composition", .. Common.Concat(Key.OfBundle).Select(key => key.Name)]);
-        Toml[] tubes = [.. root.Required("tube").Items.Select(tube => tube.Only(["name", "composition", Key.Conductance.Name, .. Common.Concat(Key.OfTube).Select(key => key.Name)]))];
+        Toml[] tubes = [.. root.Required("tube").Items.Select(tube => tube.Only(["name", "composition", Key.Conductance.Name, Key.WallCapacity.Name, .. Common.Concat(Key.OfTube).Select(key => key.Name)]))];
         if (tubes.Length is 0 or > MostTubes) throw root["tube"]!.Error(Invariant($"there must be from 1 to {MostTubes} [[tube]] tables."));
 
         Toml[] tables = [.. tubes, shell];
@@ -33,7 +33,7 @@ internal static class ExchangerFile
         }
 
         bool wound = tubes.Any(tube => tube["ua"] is null);
-        Pass[] passes = [.. tables.Select((table, k) => Describe(table, names[k], table == shell ? (wound ? Key.OfBundle : []) : table["ua"] is null ? Key.OfTube : [Key.Conductance]))];
+        Pass[] passes = [.. tables.Select((table, k) => Describe(table, names[k], table == shell ? (wound ? Key.OfBundle : []) : [.. table["ua"] is null ? Key.OfTube : [Key.Conductance], Key.WallCapacity]))];
         Equation equation = root["eos"] is Toml eos ? eos.Blame(() => Equation.Named(eos.Text)) : Equation.SoaveRedlichKwong;
         Exchanger exchanger = new(root["name"]?.Text ?? stem, equation, components, passes, throttled, [.. Enumerable.Repeat(double.NaN, passes.Length * (Key.Fractions + components.Length))]);
         foreach ((int stream, Toml table) in tables.Index())
@@ -51,13 +51,16 @@ internal static class ExchangerFile
     /// <summary>A number, or text with a unit.</summary>
     public static (double Value, string Unit) Quantity(Toml entry) => entry.IsText ? entry.Blame(() => Dimension.Split(entry.Text)) : (entry.Number, "");
 
+    /// <summary>A quantity in SI units. A plain number is that already.</summary>
+    public static double InSI(Toml entry, Dimension dimension) => Quantity(entry) is var (value, unit) && unit == "" ? value : entry.Blame(() => Dimension.Find(unit, dimension)).ToSI(value);
+
     /// <summary>Decides which keys a stream has, and refuses those that would have no effect.</summary>
     private static Pass Describe(Toml table, string name, Key[] surface)
     {
         bool ideal = table["cp"] is not null, fed = table["from"] is not null, shaped = surface.Contains(Key.Diameter);
         Key inlet = ideal ? Key.Temperature : table["vapour_fraction"] is not null ? Key.VapourFraction : Key.Temperature with { Least = Flash.Coldest, Most = Flash.Hottest };
         Key[] fluid = fed ? [Key.Pressure] : !ideal ? [Key.Flow, inlet, Key.Pressure] : [Key.Flow, inlet, Key.HeatCapacity, Key.Pressure with { Default = shaped ? null : 101325 }, .. shaped ? Key.OfMedium : []];
-        Key[] keys = [.. fluid, .. surface, .. shaped ? [] : new[] { Key.PressureDrop }];
+        Key[] keys = [.. fluid, .. surface, .. shaped ? [] : new[] { Key.PressureDrop }, ideal ? Key.Holdup : Key.Volume];
         foreach (Toml entry in table.Entries)
         {
             string key = Toml.Canonical(entry.Key);
@@ -67,6 +70,8 @@ internal static class ExchangerFile
                 "pressure_drop" => "its geometry gives the pressure drop, which pressure_drop_factor can scale",
                 "flow" or "temperature" or "vapour_fraction" or "composition" or "cp" when fed => "it takes its fluid from a tube",
                 "composition" or "vapour_fraction" => "it has a constant cp",
+                "volume" => "with a constant cp it needs its holdup",
+                "holdup" => "a real fluid's follows from its volume",
                 "temperature" => "its inlet is given by vapour_fraction",
                 "density" or "viscosity" or "conductivity" => "only a fluid of constant cp in a geometry needs that",
                 _ => table["ua"] is null ? "every tube has a ua" : "it has a ua in place of a geometry",
@@ -94,19 +99,28 @@ internal static class ExchangerFile
         return entry.Blame(() => InputException.At(exchanger.NameOf(new(stream, key, key.Dimensions[0])), () => exchanger.Interpret(stream, key, unit).ToSI(value)));
     }
 
-    private static void Compose(Exchanger exchanger, int stream, Toml composition)
+    private static void Compose(Exchanger exchanger, int stream, Toml composition) =>
+        Fractions(composition, exchanger.Components, exchanger.Streams[stream].Name, (key, entry) => Value(exchanger, stream, key, entry)).CopyTo(exchanger.Values, stream * exchanger.ValuesPerStream + Key.Fractions);
+
+    /// <summary>A value for each component, and zero for those that the table does not name.</summary>
+    public static double[] ByComponent(Toml table, Component[] components, Func<Key, Toml, double> read)
     {
-        double?[] fractions = new double?[exchanger.Components.Length];
-        foreach (Toml entry in composition.Entries)
+        double?[] values = new double?[components.Length];
+        foreach (Toml entry in table.Entries)
         {
-            string[] names = [.. exchanger.Components.Select(component => component.Name)];
-            int number = Array.FindIndex(exchanger.Components, component => component.Key == Component.KeyOf(entry.Key));
-            if (number < 0) throw entry.Error($"the component {Text.Quote(entry.Key)} is not known.{Text.Suggest(entry.Key, names)} There are {Text.List(names, most: names.Length)}; --components adds your own.");
-            if (fractions[number] is not null) throw entry.Error($"{names[number]} is given twice. Remove one.");
-            fractions[number] = Value(exchanger, stream, Key.Fraction(names[number], number), entry);
+            string[] names = [.. components.Select(component => component.Name)];
+            int number = Array.FindIndex(components, component => component.Key == Component.KeyOf(entry.Key));
+            if (number < 0) throw entry.Error($"the component {Text.Quote(entry.Key)} is not known.{Text.Suggest(entry.Key, names)} There are {Text.List(names, most: names.Length)}; in a sweep, --components adds your own.");
+            if (values[number] is not null) throw entry.Error($"{names[number]} is given twice. Remove one.");
+            values[number] = read(Key.Fraction(names[number], number), entry);
         }
-        double sum = fractions.Sum() ?? 0;
-        if (Math.Abs(sum - 1) > Component.SumTolerance) throw composition.Error(Invariant($"the mole fractions of {exchanger.Streams[stream].Name} add up to {sum:G8}, not to 1."));
-        foreach ((int number, double? fraction) in fractions.Index()) exchanger.Values[stream * exchanger.ValuesPerStream + Key.Fractions + number] = fraction / sum ?? 0;
+        return [.. values.Select(value => value ?? 0)];
+    }
+
+    public static double[] Fractions(Toml composition, Component[] components, string stream, Func<Key, Toml, double> read)
+    {
+        double[] fractions = ByComponent(composition, components, read);
+        double sum = fractions.Sum();
+        return Math.Abs(sum - 1) <= Component.SumTolerance ? [.. fractions.Select(fraction => fraction / sum)] : throw composition.Error(Invariant($"the mole fractions of {stream} add up to {sum:G8}, not to 1."));
     }
 }

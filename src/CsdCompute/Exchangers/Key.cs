@@ -36,8 +36,13 @@ internal sealed record Key(string Name, int Place, double Least, double Most, pa
     /// <summary>It belongs to the whole exchanger, and is kept with the shell's values.</summary>
     public static readonly Key Cells = new("cells", 23, 2, 10_000, Dimension.Number) { IsWhole = true, Default = 50 };
 
+    /// <summary>These matter only in time. A geometry implies them.</summary>
+    public static readonly Key WallCapacity = new("wall_capacity", 24, 0, 1e15, Dimension.HeatCapacity) { Default = double.NaN };
+    public static readonly Key Volume = new("volume", 25, 0, 1e6, Dimension.Volume) { Default = double.NaN };
+    public static readonly Key Holdup = new("holdup", 26, 0, 1e12, Dimension.Amount, Dimension.Mass) { Default = double.NaN };
+
     /// <summary>The place of the first mole fraction.</summary>
-    public const int Fractions = 24;
+    public const int Fractions = 27;
 
     public static readonly Key[] OfTube = [Diameter, Wall, PathLength, Count, WallConductivity, HeatFactor, FrictionFactor];
     public static readonly Key[] OfBundle = [Diameter, Height, Mandrel, Layers, Spacer, Pitch, FilmLength, HeatFactor, FrictionFactor];

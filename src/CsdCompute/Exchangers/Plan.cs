@@ -1,5 +1,6 @@
 using CsdCompute.Formats;
 using CsdCompute.Thermo;
+using CsdCompute.Transients;
 
 namespace CsdCompute.Exchangers;
 
@@ -18,16 +19,22 @@ internal sealed record SweepOptions
     public bool Nominal { get; init; }
 
     public bool Profiles { get; init; }
+
+    /// <summary>Whether to leave the file's transient aside.</summary>
+    public bool Steady { get; init; }
+
+    /// <summary>A table in time, in place of the file's own.</summary>
+    public InputFile? Inputs { get; init; }
 }
 
 /// <summary>An exchanger and the points at which to rate it.</summary>
 internal sealed class Plan
 {
-    private Plan(Exchanger exchanger, Points points, bool profiles)
+    private Plan(Exchanger exchanger, Points points, bool profiles, Schedule? schedule = null, Bundle? bundle = null)
     {
         (Points, Profiles, Settings) = (points, profiles, [.. points.Axes.Select(axis => axis.Setting)]);
         Exchanger = exchanger.Counting(Settings);
-        Bundle = new(Exchanger, Settings);
+        (Schedule, Bundle) = (schedule, bundle ?? new(Exchanger, [.. Settings, .. schedule?.Courses.Select(course => course.Setting) ?? []]));
         MostCells = (int)(points.Axes.FirstOrDefault(axis => axis.Setting.Key == Key.Cells)?.Largest ?? exchanger.CellsOf(exchanger.Values));
     }
 
@@ -42,6 +49,9 @@ internal sealed class Plan
     public bool Profiles { get; }
 
     public int MostCells { get; }
+
+    /// <summary>What each point goes through in time, if anything.</summary>
+    public Schedule? Schedule { get; }
 
     /// <param name="file">The exchanger.</param>
     /// <param name="components">All that it may use.</param>
@@ -74,7 +84,11 @@ internal sealed class Plan
                 : InputException.At(file.Path, () => Points.Grid(swept)),
         };
         if (options.Points is not null) warn(options.Points.Path, warnings);
-        Plan plan = new(exchanger, points, options.Profiles);
+        Plan plan = new(exchanger, points, options.Profiles, options.Steady ? null : ScheduleOf(file, root["transient"], exchanger.Counting(points.Axes.Select(axis => axis.Setting)), options, warn));
+        if (plan.Schedule?.Courses.FirstOrDefault(course => !course.IsShare && plan.Settings.Any(setting => exchanger.PlaceOf(setting) == exchanger.PlaceOf(course.Setting))) is Course both)
+        {
+            throw new InputException($"{file.Path}: {exchanger.NameOf(both.Setting)} is both swept and given in time. Give its course in percent of each point's own value.");
+        }
         if (plan.MostCells * exchanger.Streams.Length > Bundle.MostNodes) throw new InputException(Invariant($"{file.Path}: the cells times the streams are beyond the limit of {Bundle.MostNodes:N0}."));
 
         // Some impossible points are a finding, and get a status. If the first thousand all are, it is a mistake.
@@ -90,11 +104,24 @@ internal sealed class Plan
         return Exchanger.Change(Settings, changes, values) ?? Bundle.Write(values, inputs);
     }
 
-    public Plan WithProfiles() => new(Exchanger, Points, profiles: true);
+    public Plan WithProfiles() => new(Exchanger, Points, profiles: true, Schedule, Bundle);
+
+    /// <summary>The one point with these values.</summary>
+    public Plan At(double[] values) => new(Exchanger with { Values = values }, Points.Grid([]), profiles: true, bundle: Bundle);
 
     public string? FaultOf(long point) => Prepare(point, new double[Exchanger.Values.Length], new double[Bundle.InputLength]);
 
     public int CellsOf(long point) => Array.FindIndex(Settings, setting => setting.Key == Key.Cells) is >= 0 and var axis ? (int)Points.Value(point, axis) : MostCells;
+
+    private static Schedule? ScheduleOf(InputFile file, Toml? table, Exchanger exchanger, SweepOptions options, Action<string, IEnumerable<string>> warn)
+    {
+        if (table is null) return options.Inputs is null ? null : throw new InputException($"{file.Path}: --inputs needs a [transient] table, which may be empty.");
+        if (options.Profiles) throw new InputException("--profiles gives steady states. Add --steady.");
+        List<string> warnings = [];
+        (double[], Course[])? inputs = options.Inputs is null ? null : Schedule.Inputs(options.Inputs, exchanger, warnings);
+        if (options.Inputs is not null) warn(options.Inputs.Path, warnings);
+        return InputException.At(file.Path, () => Schedule.Read(table, exchanger, inputs));
+    }
 
     private static Axis[] Distinct(Exchanger exchanger, IEnumerable<Axis> axes)
     {
@@ -114,17 +141,22 @@ internal sealed class Plan
         return [entry.IsTable ? new(listed.Setting, [], listed[0], listed[1], entry["points"]?.Whole(1, (int)Points.Most)) : listed];
     });
 
-    private static IEnumerable<Axis> AxesOf(Exchanger exchanger, InputFile file, List<string> warnings)
+    private static IEnumerable<Axis> AxesOf(Exchanger exchanger, InputFile file, List<string> warnings) => TableOf(exchanger, file, warnings) is var table
+        ? table.Names.Select(path => Listed(exchanger, path, [.. table.Numbers(path)!.Select(value => (value, table.UnitOf(path)))]))
+        : [];
+
+    /// <summary>The columns of a file that name values of the exchanger, and one <paramref name="other"/>.</summary>
+    public static CsvTable TableOf(Exchanger exchanger, InputFile file, List<string> warnings, string? other = null)
     {
         CsvTable table = CsvTable.Read(file, Wanted, $"a value such as {exchanger.Streams[0].Name}.flow", warnings);
         if (table.Others.FirstOrDefault(heading => heading.Contains('.')) is string doubtful) exchanger.Find(doubtful);
         if (table.Others.Any()) warnings.Add($"These columns name no value of the exchanger, and are left out: {Text.List(table.Others)}.");
-        return table.Names.Select(path => Listed(exchanger, path, [.. table.Numbers(path)!.Select(value => (value, table.UnitOf(path)))]));
+        return table;
 
-        string? Wanted(string heading) => (exchanger.StreamOf(heading) >= 0 || Toml.Canonical(heading) == Key.Cells.Name) && heading[^1] is not (')' or ']') ? heading : null;
+        string? Wanted(string heading) => Toml.Canonical(heading) == other ? other : (exchanger.StreamOf(heading) >= 0 || Toml.Canonical(heading) == Key.Cells.Name) && heading[^1] is not (')' or ']') ? heading : null;
     }
 
-    private static Axis Listed(Exchanger exchanger, string path, (double Value, string Unit)[] quantities)
+    public static Axis Listed(Exchanger exchanger, string path, (double Value, string Unit)[] quantities)
     {
         (int stream, Key key) = exchanger.Find(path);
         return InputException.At(path, () =>

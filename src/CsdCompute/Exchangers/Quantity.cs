@@ -4,24 +4,24 @@ using CsdCompute.Kernels.Exchangers;
 namespace CsdCompute.Exchangers;
 
 /// <summary>A column of numbers in a sweep's results. The few that a terminal has room for are shown.</summary>
-internal sealed record Quantity(string Name, Func<RatedPoint, double?> Of, bool IsShown = false)
-{
-    public static IEnumerable<Quantity> Swept(Plan plan) => plan.Settings.Select((setting, axis) => new Quantity(plan.Exchanger.ColumnOf(setting), point => point.Swept(axis)));
+internal sealed record Quantity<TPoint>(string Name, Func<TPoint, double?> Of, bool IsShown = false);
 
-    public static IEnumerable<Quantity> Found(Plan plan) =>
+internal static class Quantity
+{
+    public static IEnumerable<Quantity<RatedPoint>> Found(Plan plan) =>
     [
         new("duty_W", point => point.Duty, IsShown: true),
         new("min_approach_K", point => point.Approach, IsShown: true),
         new("min_approach_position", point => point[Row.ApproachPosition]),
         new("superheat_K", point => point[Row.Superheat], IsShown: !plan.Exchanger.Streams[^1].IsIdeal),
-        .. plan.Exchanger.Streams.SelectMany((pass, stream) => (Quantity[])
+        .. plan.Exchanger.Streams.SelectMany((pass, stream) => (Quantity<RatedPoint>[])
         [
             new($"{pass.Name}_inlet_K", point => point.Of(stream, Row.InletTemperature)),
             new($"{pass.Name}_outlet_K", point => point.Of(stream, Row.OutletTemperature), IsShown: true),
             new($"{pass.Name}_outlet_Pa", point => point.Of(stream, Row.OutletPressure)),
             new($"{pass.Name}_dp_Pa", point => point.Of(stream, Row.Drop)),
             new($"{pass.Name}_outlet_vapour_fraction", point => point.Of(stream, Row.OutletAmount)),
-            .. stream == plan.Exchanger.Shell ? [] : (Quantity[])
+            .. stream == plan.Exchanger.Shell ? [] : (Quantity<RatedPoint>[])
             [
                 new($"{pass.Name}_duty_W", point => point.Of(stream, Row.Heat)),
                 new($"{pass.Name}_total_ua_W_K", point => point.Of(stream, Row.Conductance)),

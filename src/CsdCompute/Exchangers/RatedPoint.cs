@@ -2,8 +2,22 @@ using CsdCompute.Kernels.Exchangers;
 
 namespace CsdCompute.Exchangers;
 
+/// <summary>A row of a sweep's results.</summary>
+internal interface IPoint
+{
+    long Number { get; }
+
+    long? Rank { get; set; }
+
+    bool IsSolved { get; }
+
+    string Status { get; }
+
+    double Swept(int axis);
+}
+
 /// <summary>A point with the kernel's row for it. What is absent or unknown is null.</summary>
-internal sealed class RatedPoint(Plan plan, ReadOnlyMemory<double> logged)
+internal sealed class RatedPoint(Plan plan, ReadOnlyMemory<double> logged) : IPoint
 {
     /// <summary>In the order of <see cref="Validity"/>, from its second.</summary>
     private static readonly string[] Limits =
@@ -17,12 +31,17 @@ internal sealed class RatedPoint(Plan plan, ReadOnlyMemory<double> logged)
 
     public long Number => number;
 
-    public long? Rank { get; init; }
+    public long? Rank { get; set; }
 
     public bool IsSolved => row.Span[Row.Status] == Kernels.Exchangers.Status.Solved;
 
-    public string Status => IsSolved ? "ok" : (int)row.Span[Row.Status] switch
+    public int Code => (int)row.Span[Row.Status];
+
+    public string Status => StatusOf(Code);
+
+    public static string StatusOf(int code) => code switch
     {
+        Kernels.Exchangers.Status.Solved => "ok",
         SweepJob.Impossible => "impossible",
         Kernels.Exchangers.Status.FlashFailed => "flash failed",
         Kernels.Exchangers.Status.OutOfRange => "temperature out of range",

@@ -2,7 +2,11 @@ namespace CsdCompute.Expressions;
 
 internal enum Operation : byte
 {
-    Constant, Leaf, Add, Subtract, Multiply, Divide,
+    Constant,
+
+    /// <summary>A <see cref="Partial"/> of the graph's oracle.</summary>
+    Opaque,
+    Leaf, Add, Subtract, Multiply, Divide,
 
     /// <summary>The first operand, negated where the second is negative. It makes absolute values, and the derivatives of kinks.</summary>
     FlipSign,
@@ -26,6 +30,8 @@ internal readonly record struct Expr(Graph Graph, int Id)
     public static Expr operator /(Expr a, Expr b) => a.Apply(Operation.Divide, b);
 
     public static Expr operator *(Expr a, double factor) => a * a.Graph.Constant(factor);
+
+    public static Expr operator +(Expr a, double term) => a + a.Graph.Constant(term);
 
     public static Expr operator -(Expr a) => a.Graph.Constant(0) - a;
 

@@ -25,6 +25,7 @@ internal sealed class Function(Expr expression)
             (Operation operation, int first, int second) = graph[below[place]];
             if (!adjoints.TryGetValue(below[place], out Expr w) || w is { IsConstant: true, Value: 0 }) continue;
             if (operation == Operation.Leaf) gradient.Add((first, w));
+            if (operation == Operation.Opaque) gradient.AddRange(graph.Oracle!.Leaves.Select((leaf, argument) => (leaf, w * graph.Opaque(graph.PartialOf(below[place]).By(argument)))));
             if (operation <= Operation.Leaf) continue;
 
             Expr self = new(graph, below[place]), a = new(graph, first), b = new(graph, second);
@@ -50,7 +51,8 @@ internal sealed class Function(Expr expression)
             // At a kink, the first operand's side counts.
             Expr Chosen(double side) => (w + w.Apply(Operation.FlipSign, operation == Operation.Min ? b - a : a - b) * side) * 0.5;
         }
-        return [.. gradient.OrderBy(entry => entry.Leaf)];
+        IEnumerable<(int Leaf, Expr Derivative)> summed = graph.Oracle is null ? gradient : gradient.GroupBy(entry => entry.Leaf, (leaf, parts) => (leaf, parts.Select(part => part.Derivative).Aggregate((a, b) => a + b)));
+        return [.. summed.OrderBy(entry => entry.Leaf)];
 
         void Add(Expr operand, Expr part) => adjoints[operand.Id] = adjoints.TryGetValue(operand.Id, out Expr sum) ? sum + part : part;
     }

@@ -15,11 +15,26 @@ internal sealed class Graph
     private readonly List<double> values = [];
     private readonly Dictionary<Node, int> known = [];
 
+    /// <summary>The deepest <see cref="Partial"/> under each node. The oracle is costly, so it is asked only as deep as the values that are read.</summary>
+    private readonly List<int> depths = [];
+    private int reached;
+
+    public Oracle? Oracle { get; set; }
+
     public int Count => nodes.Count;
 
     public Node this[int id] => nodes[id];
 
-    public double ValueOf(int id) => values[id];
+    public double ValueOf(int id)
+    {
+        if (depths[id] > reached) Consult(depths[id]);
+        return values[id];
+    }
+
+    public Expr Opaque(Partial partial) =>
+        Intern(new(Operation.Opaque, partial.Output, (partial.First + 1) << 16 | partial.Second + 1), partial.Depth <= reached ? Oracle!.Value(partial) : double.NaN, partial.Depth);
+
+    public Partial PartialOf(int id) => new(nodes[id].A, (nodes[id].B >> 16) - 1, (nodes[id].B & 0xFFFF) - 1);
 
     public Expr Constant(double value)
     {
@@ -52,7 +67,7 @@ internal sealed class Graph
             Operation.Divide when right is double c && c != 0 => new Expr(this, a) * (1 / c),
             Operation.Divide when IsConstant(a) && values[a] == 0 => Constant(0),
             Operation.FlipSign when right is double c => new Expr(this, a) * (c < 0 ? -1 : 1),
-            _ => Intern(new(operation, a, b), value),
+            _ => Intern(new(operation, a, b), value, Math.Max(depths[a], depths[b])),
         };
     }
 
@@ -60,6 +75,7 @@ internal sealed class Graph
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void MoveTo(ReadOnlySpan<double> leaves)
     {
+        reached = 0;
         Span<double> value = CollectionsMarshal.AsSpan(values);
         ReadOnlySpan<Node> all = CollectionsMarshal.AsSpan(nodes);
         for (int id = 0; id < all.Length; id++)
@@ -85,7 +101,7 @@ internal sealed class Graph
         return ascending;
     }
 
-    /// <summary>The roots with some leaves replaced.</summary>
+    /// <summary>The roots with some leaves replaced. What the oracle gives follows them to first order.</summary>
     public Expr[] Substitute(Expr[] roots, Func<int, Expr?> replacement)
     {
         Dictionary<int, Expr> copies = [];
@@ -93,6 +109,10 @@ internal sealed class Graph
         {
             (Operation operation, int a, int b) = nodes[id];
             copies[id] = operation > Operation.Leaf ? Make(operation, copies[a].Id, copies[b].Id) : (operation == Operation.Leaf ? replacement(a) : null) ?? new(this, id);
+            foreach ((int argument, int leaf) in operation == Operation.Opaque ? Oracle!.Leaves.Index() : [])
+            {
+                if (replacement(leaf) is Expr moved) copies[id] += Opaque(PartialOf(id).By(argument)) * (moved - Leaf(leaf, 0));
+            }
         }
         return Array.ConvertAll(roots, root => copies[root.Id]);
     }
@@ -110,6 +130,7 @@ internal sealed class Graph
             for (int id = count; id < nodes.Count; id++) known.Remove(nodes[id]);
             nodes.RemoveRange(count, nodes.Count - count);
             values.RemoveRange(count, values.Count - count);
+            depths.RemoveRange(count, depths.Count - count);
         }
     }
 
@@ -128,17 +149,26 @@ internal sealed class Graph
         _ => Math.Log(a),
     };
 
+    private void Consult(int depth)
+    {
+        Oracle!.MoveTo(Array.ConvertAll(Oracle.Leaves, leaf => Leaf(leaf, 0).Value));
+        for (int id = 0; id < nodes.Count; id++) if (nodes[id].Operation == Operation.Opaque && depths[id] <= depth) values[id] = Oracle.Value(PartialOf(id));
+        MoveTo([]);
+        reached = depth;
+    }
+
     private bool IsConstant(int id) => nodes[id].Operation == Operation.Constant;
 
     private int? Negated(int id) => nodes[id] is { Operation: Operation.Subtract } node && IsConstant(node.A) && values[node.A] == 0 ? node.B : null;
 
-    private Expr Intern(Node node, double value)
+    private Expr Intern(Node node, double value, int depth = 0)
     {
         if (known.TryGetValue(node, out int id)) return new(this, id);
         if (nodes.Count == MostNodes) throw new InputException(Invariant($"the equations, with their derivatives and elimination, need more than the limit of {MostNodes:N0} operations."));
         known.Add(node, nodes.Count);
         nodes.Add(node);
         values.Add(value);
+        depths.Add(depth);
         return new(this, nodes.Count - 1);
     }
 

@@ -166,6 +166,13 @@ internal sealed class Parser(string text)
         if (!StartsName(Peek())) return "";
         int start = at;
         Skip(ContinuesName);
+
+        // A flowsheet's quantities are written as in lng.flow.
+        while (text.AsSpan(at) is ['.', var next, ..] && StartsName(next))
+        {
+            at++;
+            Skip(ContinuesName);
+        }
         return text[start..at];
     }
 

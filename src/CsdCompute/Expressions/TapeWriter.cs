@@ -6,8 +6,8 @@ namespace CsdCompute.Expressions;
 /// <summary>Compiles expressions to a <see cref="Tape"/>: it fuses products into sums, gathers like operations into runs, and reuses slots.</summary>
 internal static class TapeWriter
 {
-    /// <summary>Appends the literals and the code to a kernel's constants.</summary>
-    public static Tape Write(Graph graph, IReadOnlyList<Expr> inputs, IReadOnlyList<Expr> outputs, List<double> constants)
+    /// <summary>Appends the literals and the code to a kernel's constants. What the oracle must fill in stands among the literals, and is listed in <paramref name="opaque"/>.</summary>
+    public static Tape Write(Graph graph, IReadOnlyList<Expr> inputs, IReadOnlyList<Expr> outputs, List<double> constants, List<(int Slot, Partial Partial)>? opaque = null)
     {
         List<Instruction> instructions = Select(graph, outputs);
         Dictionary<int, int> slots = inputs.Index().ToDictionary(input => input.Item.Id, input => input.Index), uses = [];
@@ -15,7 +15,9 @@ internal static class TapeWriter
         foreach (int operand in instructions.SelectMany(instruction => instruction.Operands))
         {
             uses[operand] = uses.GetValueOrDefault(operand) + 1;
-            if (graph[operand].Operation == Operation.Constant && slots.TryAdd(operand, inputs.Count + outputs.Count + constants.Count - tape.LiteralsAt)) constants.Add(graph.ValueOf(operand));
+            if (graph[operand].Operation >= Operation.Leaf || !slots.TryAdd(operand, inputs.Count + outputs.Count + constants.Count - tape.LiteralsAt)) continue;
+            if (graph[operand].Operation == Operation.Opaque) opaque!.Add((slots[operand], graph.PartialOf(operand)));
+            constants.Add(graph.ValueOf(operand));
         }
         tape.Literals = constants.Count - tape.LiteralsAt;
         int fixedSlots = tape.Slots = tape.Inputs + tape.Outputs + tape.Literals;

@@ -24,6 +24,15 @@ internal sealed partial record Dimension(string Suffix, params (string Name, dou
     public static readonly Dimension Density = new("_kg_m3", ("kg/m3", 1, 0), ("g/cm3", 1e3, 0));
     public static readonly Dimension Viscosity = new("_Pa_s", ("Pa s", 1, 0), ("mPa s", 1e-3, 0), ("cP", 1e-3, 0));
     public static readonly Dimension Conductivity = new("_W_mK", ("W/(m K)", 1, 0));
+    public static readonly Dimension HeatCapacity = new("_J_K", ("J/K", 1, 0), ("kJ/K", 1e3, 0), ("MJ/K", 1e6, 0));
+    public static readonly Dimension Volume = new("_m3", ("m3", 1, 0), ("L", 1e-3, 0), ("ft3", 0.028316846592, 0));
+    public static readonly Dimension Amount = new("_mol", ("mol", 1, 0), ("kmol", 1e3, 0));
+    public static readonly Dimension Mass = new("_kg", ("kg", 1, 0), ("t", 1e3, 0));
+    public static readonly Dimension Time = new("_s", ("s", 1, 0), ("min", 60, 0), ("h", Hour, 0));
+    public static readonly Dimension TemperatureChange = new("_K", ("K", 1, 0));
+    public static readonly Dimension Power = new("_W", ("W", 1, 0), ("kW", 1e3, 0), ("MW", 1e6, 0));
+    public static readonly Dimension VolumeFlow = new("_m3_s", ("m3/s", 1, 0), ("m3/h", 1 / Hour, 0));
+    public static readonly Dimension Head = new("_J_kg", ("J/kg", 1, 0), ("kJ/kg", 1e3, 0), ("m", 9.80665, 0));
 
     public string Unit => Units[0].Name;
 

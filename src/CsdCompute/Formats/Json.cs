@@ -1,10 +1,12 @@
 using System.Globalization;
+using System.Text;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 
 namespace CsdCompute.Formats;
 
-/// <summary>Reads JSON as people and their tools write it.</summary>
+/// <summary>Reads JSON as people and their tools write it, and writes it so that they can read it.</summary>
 internal static partial class Json
 {
     /// <summary>Hands the file's one object to <paramref name="read"/>. Complaints point to the <paramref name="example"/>.</summary>
@@ -65,6 +67,20 @@ internal static partial class Json
             ? $"{place()} is null, not a finite number. MATLAB writes NaN and Inf that way; check how it was computed."
             : $"{place()} is {Text.Quote(text)}, not a number. Write numbers with a decimal point and no unit, as in 1.5e-3.");
     }
+
+    /// <summary>Writes an object of the values that are there, which are JSON already.</summary>
+    public static void Write(Stream stream, (string Key, string? Value)[] entries) =>
+        stream.Write(Encoding.UTF8.GetBytes($"{{\n{string.Join(",\n", entries.Where(entry => entry.Value is not null).Select(entry => $" \"{entry.Key}\": {entry.Value}"))}\n}}\n"));
+
+    public static string Quoted(string text) => $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+
+    public static string List(IEnumerable<string> names) => $"[{string.Join(", ", names.Select(Quoted))}]";
+
+    /// <summary>Every number in full.</summary>
+    public static string List(double[] values) => $"[{string.Join(", ", values.Select(value => (value + 0.0).ToString("R", CultureInfo.InvariantCulture)))}]";
+
+    /// <summary>Each row on a line of its own.</summary>
+    public static string List(double[][] rows) => $"[\n  {string.Join(",\n  ", rows.Select(List))}\n ]";
 
     private static JsonDocument Parse(string text, string example, List<string> warnings)
     {

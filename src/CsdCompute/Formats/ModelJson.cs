@@ -1,6 +1,3 @@
-using System.Globalization;
-using System.Text;
-using System.Text.Encodings.Web;
 using System.Text.Json;
 using CsdCompute.Models;
 using MathNet.Numerics.LinearAlgebra;
@@ -25,23 +22,19 @@ internal static class ModelJson
         return data;
     }
 
-    /// <summary>Writes a matrix's rows on lines of their own, and every number in full.</summary>
     public static void Write(LinearModel model, Stream stream)
     {
         (string Key, string? Value)[] entries =
         [
-            ("format_version", Invariant($"{Version}")), ("name", Quoted(model.Name)), ("cost_unit", model.CostUnit is null ? null : Quoted(model.CostUnit)),
-            ("inputs", Names(model.Inputs)), ("disturbances", Names(model.Disturbances)),
-            ("measurements", Names(model.Measurements)), ("units", model.Units is null ? null : Names(model.Units)),
+            ("format_version", Invariant($"{Version}")), ("name", Json.Quoted(model.Name)), ("cost_unit", model.CostUnit is null ? null : Json.Quoted(model.CostUnit)),
+            ("inputs", Json.List(model.Inputs)), ("disturbances", Json.List(model.Disturbances)),
+            ("measurements", Json.List(model.Measurements)), ("units", model.Units is null ? null : Json.List(model.Units)),
             ("Gy", Rows(model.Gy)), ("Gyd", Rows(model.Gyd)), ("Juu", Rows(model.Juu)), ("Jud", Rows(model.Jud)),
-            ("Jd", model.Jd is null ? null : Row(model.Jd)), ("Jdd", model.Jdd is null ? null : Rows(model.Jdd)), ("Wd", Row(model.Wd)), ("Wn", Row(model.Wn)),
+            ("Jd", model.Jd is null ? null : Json.List(model.Jd)), ("Jdd", model.Jdd is null ? null : Rows(model.Jdd)), ("Wd", Json.List(model.Wd)), ("Wn", Json.List(model.Wn)),
         ];
-        stream.Write(Encoding.UTF8.GetBytes($"{{\n{string.Join(",\n", entries.Where(entry => entry.Value is not null).Select(entry => $" \"{entry.Key}\": {entry.Value}"))}\n}}\n"));
+        Json.Write(stream, entries);
 
-        static string Quoted(string text) => $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
-        static string Names(IEnumerable<string> names) => $"[{string.Join(", ", names.Select(Quoted))}]";
-        static string Row(double[] values) => $"[{string.Join(", ", values.Select(value => (value + 0.0).ToString("R", CultureInfo.InvariantCulture)))}]";
-        static string Rows(Matrix<double> matrix) => $"[\n  {string.Join(",\n  ", matrix.ToRowArrays().Select(Row))}\n ]";
+        static string Rows(Matrix<double> matrix) => Json.List(matrix.ToRowArrays());
     }
 
     private static void Take(ModelData data, string key, JsonElement value)

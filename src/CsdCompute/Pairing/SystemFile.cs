@@ -11,6 +11,9 @@ internal sealed class SystemFile
 {
     public const int Version = 1, MostSignals = 500;
 
+    /// <summary>What <c>linearize</c> calls it in its run folder.</summary>
+    public const string Name = "system.json";
+
     private static readonly string[] Functions = ["G", "Gd"], Numbers = ["A", "B", "C", "D", "Bd", "Dd", "delay", "input_spans", "disturbance_spans", "output_spans"], Lists = ["inputs", "disturbances", "outputs"];
 
     private readonly Dictionary<string, TransferFunction[][]> functions = [];
@@ -30,6 +33,22 @@ internal sealed class SystemFile
             : !Grid.IsArchive(file) && (new[] { ".csv", ".tsv", ".txt" }.Any(file.HasExtension) ? found.TakeTable(file, warnings) : found.TakeJson(file, warnings)));
         return isSystem ? found.Checked(file.Stem) : null;
     });
+
+    /// <summary>Writes a system that is one state space.</summary>
+    public static void Write(ProcessModel model, Stream stream)
+    {
+        (StateSpace space, int inputs) = (model.System.Blocks.Single().Space, model.Inputs.Count);
+        int n = space.Order;
+        Json.Write(stream,
+        [
+            ("format_version", Invariant($"{Version}")), ("name", Json.Quoted(model.Name)), ("time_unit", model.TimeUnit is null ? null : Json.Quoted(model.TimeUnit)),
+            ("inputs", Json.List(model.Inputs)), ("disturbances", Json.List(model.Disturbances)), ("outputs", Json.List(model.Outputs)),
+            ("input_spans", Json.List(model.SourceSpans[..inputs])), ("disturbance_spans", Json.List(model.SourceSpans[inputs..])), ("output_spans", Json.List(model.OutputSpans)),
+            ("A", Part(..n, ..n)), ("B", Part(..n, n..(n + inputs))), ("Bd", Part(..n, (n + inputs)..)), ("C", Part(n.., ..n)), (n > 0 ? "D" : "G", Part(n.., n..(n + inputs))), (n > 0 ? "Dd" : "Gd", Part(n.., (n + inputs)..)),
+        ]);
+
+        string? Part(Range rows, Range columns) => space.Matrix[rows].Select(row => row[columns]).ToArray() is [[_, ..], ..] part ? Json.List(part) : null;
+    }
 
     private static TransferFunction Element(JsonElement value, Func<string> place) => value.ValueKind != JsonValueKind.Object ? TransferFunction.Gain(Json.Number(value, place)) : InputException.At(place(), () =>
     {

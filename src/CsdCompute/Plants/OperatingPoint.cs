@@ -57,7 +57,7 @@ internal sealed class OperatingPoint
     /// <summary>Each measurement's error.</summary>
     public double[] Errors { get; }
 
-    public static string NoSteadyState(PlantModel plant, Block block) =>
+    public static string NoSteadyState(PlantModel plant, Block? block) => block is null || (plant.Flowsheet is not null && double.IsNaN(plant.Graph.Opaque(new(0)).Value)) ? plant.Graph.Oracle!.Trouble :
         $"no steady state was found from the starting values. The solver failed on {Text.List(block.Unknowns.Order().Select(leaf => plant.Quantities[leaf].Name), most: 8)}, " +
         $"in {Text.List(block.Equations.Select(equation => Text.Quote(plant.Equations[equation].Name)), most: 3)}. Give those better starting values, or check that a solution exists for these inputs.";
 

@@ -11,12 +11,11 @@ namespace CsdCompute.Plants;
 /// </summary>
 internal sealed class Optimiser(PlantModel plant)
 {
-    private const int MostIterations = 400, Restarts = 8;
-
     private const string Stalled = "the search stalled. If the optimum lies on a kink of abs, min or max, write that kink as a constraint; otherwise try other starting values.";
 
     private readonly SteadyState solver = new(plant);
     private readonly Function[] constraints = [.. plant.Constraints.Select(constraint => constraint.Function)];
+    private readonly (int Iterations, int Restarts, double ShortestStep, double LeastRadius, double Radius) patience = plant.Flowsheet is null ? (400, 8, 1e-14, 1e-6, 10) : (200, 2, 1e-8, 4 * Oracle.Width, 0.1);
     private string trouble = "";
 
     /// <summary>The size of a function's terms, which its value is measured against.</summary>
@@ -28,7 +27,7 @@ internal sealed class Optimiser(PlantModel plant)
     {
         Random random = new(0);
         string? first = null;
-        for (int attempt = 0; attempt <= Restarts; attempt++)
+        for (int attempt = 0; attempt <= patience.Restarts; attempt++)
         {
             double[] start = plant.Start;
             for (int leaf = plant.Variables; leaf < plant.Unknowns; leaf++)
@@ -37,7 +36,7 @@ internal sealed class Optimiser(PlantModel plant)
                 start[leaf] = Math.Clamp(input.Start + (attempt == 0 ? 0 : input.Scale(input.Start) * (random.NextDouble() - 0.5) * attempt / 4), input.Min, input.Max);
             }
             double[]? point = solver.From(start);
-            if (point is null) trouble = OperatingPoint.NoSteadyState(plant, solver.Failed!);
+            if (point is null) trouble = OperatingPoint.NoSteadyState(plant, solver.Failed);
             else if (Descend(point) is OperatingPoint optimum) return optimum;
             first ??= trouble;
         }
@@ -47,8 +46,8 @@ internal sealed class Optimiser(PlantModel plant)
     private OperatingPoint? Descend(double[] point)
     {
         double[] multipliers = new double[constraints.Length], weights = new double[constraints.Length];
-        double radius = 0.3;
-        for (int iteration = 0; iteration < MostIterations; iteration++)
+        (double radius, double reach, double last) = (Math.Min(0.3, patience.Radius), 1, double.PositiveInfinity);
+        for (int iteration = 0; iteration < patience.Iterations; iteration++)
         {
             plant.Graph.MoveTo(point);
             double[] scales = solver.Scales(point);
@@ -58,7 +57,13 @@ internal sealed class Optimiser(PlantModel plant)
             Local local = new(plant, constraints, tangent, scales, multipliers);
             double[] excess = Excess(local.Sizes);
             if (local.Step(excess, radius) is not var (step, duals, restored)) return Fail(Infeasible(excess));
-            double length = step.Select(Math.Abs).DefaultIfEmpty().Max();
+
+            // A flowsheet's slopes are means over a width, within which a step cannot be judged. Such steps are taken blind,
+            // and where they do not shrink, as at a pinch that changes ends, ever less of their part along the constraints.
+            bool isBlind = plant.Flowsheet is not null && restored && (Vectors.Largest(step) < Math.Min(Oracle.Width, radius / 4) || (reach < 1 && Vectors.Largest(step) < 5 * Oracle.Width));
+            (reach, last) = !isBlind ? (1, double.PositiveInfinity) : (Vectors.Largest(step) < last / 2 ? reach : reach / 4, Vectors.Largest(step));
+            if (reach < 1 && local.Step([.. excess.Select((value, c) => duals[c] > 0 ? 0 : value)], radius) is var (along, _, _)) Vectors.Add(step, along, reach - 1);
+            double length = Vectors.Largest(step);
             multipliers = [.. duals.Select((dual, c) => dual / local.Sizes[c])];
             if (length < 1e-11 && !restored) return Fail(Infeasible(excess));
             if (length < 1e-7 && restored)
@@ -73,14 +78,14 @@ internal sealed class Optimiser(PlantModel plant)
                 continue;
             }
 
-            for (int c = 0; c < weights.Length; c++) weights[c] = Math.Max(2 * multipliers[c], (weights[c] + 2 * multipliers[c]) / 2);
+            for (int c = 0; c < weights.Length; c++) weights[c] = Math.Max(2 * multipliers[c], (weights[c] + 2 * multipliers[c]) / (excess[c] < 1e-4 ? 8 : 2));
             double merit = Merit(weights);
             double[]? accepted = null;
             double share = Math.Min(1, 3 * radius / length);
-            for (; accepted is null && share * length > 1e-14; share /= accepted is null ? 3 : 1)
+            for (; accepted is null && share * length > patience.ShortestStep; share /= accepted is null ? 3 : 1)
             {
                 if (solver.Near(local.Move(point, step, share)) is not double[] trial) continue;
-                if (Merit(weights) < merit || (share == 1 && length < 1e-5)) accepted = trial;
+                if (Merit(weights) < merit || (share == 1 && (length < 1e-5 || isBlind))) accepted = trial;
                 if (accepted is not null || share < 1) continue;
 
                 // A curved constraint spoils a good step, unless it is corrected for what the step really did to it.
@@ -92,7 +97,7 @@ internal sealed class Optimiser(PlantModel plant)
                 }
             }
             if (accepted is null) return Fail(excess.Any(value => value > ClosedLoop.Tolerance) ? Infeasible(excess) : Stalled);
-            (point, radius) = (accepted, share == 1 ? Math.Min(Math.Max(radius, 2 * length), 10) : Math.Max(share * length, 1e-6));
+            (point, radius) = (accepted, share == 1 ? Math.Min(Math.Max(radius, 2 * length), patience.Radius) : Math.Max(share * length, patience.LeastRadius));
         }
         plant.Graph.MoveTo(point);
         double[] left = Excess([.. constraints.Select(constraint => SizeOf(constraint, solver.Scales(point)))]);
@@ -123,9 +128,13 @@ internal sealed class Optimiser(PlantModel plant)
             this.multipliers = multipliers;
             directions = [.. Enumerable.Range(plant.Variables, plant.Inputs).Select(leaf => tangent.Along(leaf, scales[leaf]))];
             gradient = Array.ConvertAll(directions, direction => tangent.Slope(plant.Cost, direction));
-            curvature = tangent.Curvature([(plant.Cost, 1), .. constraints.Zip(multipliers)], directions);
             Sizes = Array.ConvertAll(constraints, constraint => SizeOf(constraint, scales));
             Slopes = [.. constraints.Select((constraint, c) => Array.ConvertAll(directions, direction => tangent.Slope(constraint, direction) / Sizes[c]))];
+
+            // At an optimum the constraints pull as hard as the cost. Larger multipliers would swell the curvature, and that the next multipliers.
+            double[] pull = [.. gradient.Select((_, u) => multipliers.Select((multiplier, c) => multiplier * Sizes[c] * Slopes[c][u]).Sum())];
+            double trust = Math.Min(1, 2 * Math.Sqrt(Vectors.Dot(gradient, gradient) / Math.Max(Vectors.Dot(pull, pull), 1e-300)));
+            curvature = tangent.Curvature([(plant.Cost, 1), .. constraints.Zip(multipliers.Select(multiplier => trust * multiplier))], directions);
             CostSlope = gradient.Concat(curvature.SelectMany(row => row)).Select(Math.Abs).Append(1e-300).Max();
         }
 

@@ -7,11 +7,35 @@ internal static class Ordering
     public static Block[] Blocks(PlantModel plant)
     {
         int[][] uses = [.. plant.Equations.Select(equation => equation.Function.Gradient.Select(entry => entry.Leaf).Where(leaf => leaf < plant.Variables).ToArray())];
-        int[] solverOf = [.. Enumerable.Repeat(-1, plant.Variables)], solves = [.. uses.Select(_ => -1)];
-        foreach (int equation in Enumerable.Range(0, uses.Length).OrderBy(equation => uses[equation].Length)) Match(equation, uses, solverOf, solves);
+        (int[] solverOf, int[] solves) = Matching(uses, plant.Variables);
         if (solverOf.Contains(-1) || solves.Contains(-1)) throw new InputException(Explain(plant, uses, solverOf, solves));
         return [.. Components([.. uses.Select(variables => Array.ConvertAll(variables, variable => solverOf[variable]))])
             .Select(equations => new Block(equations, Array.ConvertAll(equations, equation => solves[equation])))];
+    }
+
+    /// <summary>Each variable's equation and each equation's variable, or −1, with as many matched as can be.</summary>
+    public static (int[] SolverOf, int[] Solves) Matching(int[][] uses, int variables)
+    {
+        int[] solverOf = [.. Enumerable.Repeat(-1, variables)], solves = [.. uses.Select(_ => -1)];
+        foreach (int equation in Enumerable.Range(0, uses.Length).OrderBy(equation => uses[equation].Length)) Match(equation, uses, solverOf, solves);
+        return (solverOf, solves);
+    }
+
+    /// <summary>All variables and all equations that could have been the ones left unmatched.</summary>
+    public static (int[] Loose, int[] Surplus) Faults(int[][] uses, int[] solverOf, int[] solves)
+    {
+        ILookup<int, int> usedBy = uses.SelectMany((variables, equation) => variables.Select(variable => (variable, equation))).ToLookup(use => use.variable, use => use.equation);
+        return (Closure(solverOf, variable => usedBy[variable].Select(equation => solves[equation])), Closure(solves, equation => uses[equation].Select(variable => solverOf[variable])));
+
+        static int[] Closure(int[] partners, Func<int, IEnumerable<int>> neighbours)
+        {
+            HashSet<int> found = [.. Enumerable.Range(0, partners.Length).Where(index => partners[index] < 0)];
+            for (Queue<int> open = new(found); open.TryDequeue(out int index);)
+            {
+                foreach (int next in neighbours(index).Where(next => next >= 0 && found.Add(next))) open.Enqueue(next);
+            }
+            return [.. found.Order()];
+        }
     }
 
     /// <summary>Gives one more equation a variable, along the shortest augmenting path.</summary>
@@ -35,9 +59,7 @@ internal static class Ordering
 
     private static string Explain(PlantModel plant, int[][] uses, int[] solverOf, int[] solves)
     {
-        ILookup<int, int> usedBy = uses.SelectMany((variables, equation) => variables.Select(variable => (variable, equation))).ToLookup(use => use.variable, use => use.equation);
-        int[] loose = Closure(solverOf, variable => usedBy[variable].Select(equation => solves[equation]));
-        int[] surplus = Closure(solves, equation => uses[equation].Select(variable => solverOf[variable]));
+        (int[] loose, int[] surplus) = Faults(uses, solverOf, solves);
         string counts = $"{Text.Count(uses.Length, "equation")} for {Text.Count(plant.Variables, "variable")}";
         string message = uses.Length == plant.Variables ? $"the equations are structurally singular, although there are {counts}." : $"too {(uses.Length < plant.Variables ? "few" : "many")} equations: {counts}.";
         if (loose.Length > 0) message += $" {Text.Count(solverOf.Count(equation => equation < 0), "more equation")} must determine {Names(loose)}; or make one of those an input.";
@@ -47,17 +69,6 @@ internal static class Ordering
             $"{Text.List(surplus.Select(equation => Text.Quote(plant.Equations[equation].Name)), most: 6)}; remove {solves.Count(variable => variable < 0)}, or make an input of theirs a variable.";
 
         string Names(int[] variables) => Text.List(variables.Select(variable => plant.Quantities[variable].Name), most: 20);
-
-        // All that could have been the one left unmatched.
-        static int[] Closure(int[] partners, Func<int, IEnumerable<int>> neighbours)
-        {
-            HashSet<int> found = [.. Enumerable.Range(0, partners.Length).Where(index => partners[index] < 0)];
-            for (Queue<int> open = new(found); open.TryDequeue(out int index);)
-            {
-                foreach (int next in neighbours(index).Where(next => next >= 0 && found.Add(next))) open.Enqueue(next);
-            }
-            return [.. found.Order()];
-        }
     }
 
     /// <summary>Tarjan's strongly connected components, those that others need first. It keeps its own stack, as a column is thousands deep.</summary>

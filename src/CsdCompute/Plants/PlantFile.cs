@@ -18,7 +18,9 @@ internal sealed class PlantFile
         List<string> warnings = [];
         Toml file = Toml.Parse(input, warnings);
         if (file["format_version"] is { Number: > Version } newer) throw newer.Error(Invariant($"this format_version is newer than this release reads ({Version}). Update csd."));
-        file.Only("format_version", "name", "description", "cost_unit", "minimize", "maximize", "equations", "constraints", "parameters", "inputs", "variables", "disturbances", "measurements", "scenarios");
+        if (file["shell"] is not null) throw new InputException("this is an exchanger, which 'csd sweep' rates. 'csd example prico.toml' shows a plant made of such units.");
+        file.Only("format_version", "name", "description", "cost_unit", "minimize", "maximize", "equations", "constraints", "parameters", "inputs", "variables", "disturbances", "measurements", "scenarios",
+            "eos", "holdups", "products", "streams", "units");
         Plant = new(scope) { Name = file["name"]?.Text.Trim() is { Length: > 0 } name ? name : input.Stem, CostUnit = file["cost_unit"]?.Text, Warnings = warnings };
 
         foreach (Toml parameter in Entries(file, "parameters")) Parameter(parameter);
@@ -30,6 +32,12 @@ internal sealed class PlantFile
             throw new InputException($"--set names {Text.Quote(unknown)}, which the plant does not have.{Text.Suggest(unknown, Plant.Quantities.Select(known => known.Name).Concat(Entries(file, "parameters").Select(known => known.Key)))}");
         }
 
+        if (new[] { "eos", "holdups", "products", "streams", "units" }.Any(key => file[key] is not null))
+        {
+            if (!scope.Has("bar")) scope.Define("bar", scope.Graph.Constant(1e5));
+            Plant.Flowsheet = new(file, Plant, text => Read(text, parser => scope.Build(Whole(parser, parser.Expression()))));
+        }
+
         Toml objective = (file["minimize"], file["maximize"]) switch
         {
             (Toml cost, null) => cost,
@@ -39,6 +47,7 @@ internal sealed class PlantFile
         Plant.Cost = new(Read(objective, parser => scope.Build(Whole(parser, parser.Expression()))) * (file["minimize"] is null ? -1 : 1));
         foreach (Toml equation in file["equations"]?.Items ?? []) Plant.Equations.AddRange(Relations(equation, isEquation: true));
         foreach (Toml constraint in file["constraints"]?.Items ?? []) Plant.Constraints.AddRange(Relations(constraint, isEquation: false));
+        Plant.Constraints.AddRange(Plant.Flowsheet?.Limits ?? []);
         Plant.Constraints.AddRange(Enumerable.Range(0, Plant.Unknowns).SelectMany(Bounds));
         if (Plant.Constraints.Count > MostConstraints) throw new InputException(Invariant($"the plant has more than the limit of {MostConstraints:N0} constraints."));
         foreach (Toml measurement in Entries(file, "measurements")) Plant.Measurements.AddRange(Measurements(measurement));

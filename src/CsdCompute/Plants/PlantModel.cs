@@ -19,6 +19,9 @@ public sealed class PlantModel
 
     internal Scope Scope { get; }
 
+    /// <summary>The streams and units, if the plant has any. Their quantities come from the graph's oracle.</summary>
+    internal Flowsheets.Flowsheet? Flowsheet { get; set; }
+
     internal Graph Graph => Scope.Graph;
 
     /// <summary>The variables, the inputs and the disturbances, in that order. These are the graph's first leaves.</summary>

@@ -32,7 +32,7 @@ public sealed record PlantValue
     /// <summary>Its unit, if the plant gives one.</summary>
     public string? Unit { get; }
 
-    /// <summary>"cost", "input", "disturbance", "variable", "measurement" or "constraint".</summary>
+    /// <summary>"cost", "input", "disturbance", "variable", "measurement" or "constraint"; in a flowsheet also "unit" or "stream".</summary>
     public string Kind { get; }
 
     /// <summary>For a constraint: "active", "met" or "broken".</summary>

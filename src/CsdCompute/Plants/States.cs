@@ -8,7 +8,7 @@ internal static class States
     public static PlantState Simulate(PlantModel plant)
     {
         SteadyState solver = new(plant);
-        return Describe(plant, solver.From(plant.Start) ?? throw new InputException($"{plant.Name}: {OperatingPoint.NoSteadyState(plant, solver.Failed!)}"), null);
+        return Describe(plant, solver.From(plant.Start) ?? throw new InputException($"{plant.Name}: {OperatingPoint.NoSteadyState(plant, solver.Failed)}"), null);
     }
 
     public static PlantState Describe(OperatingPoint optimum) => Describe(optimum.Plant, optimum.Point, optimum);
@@ -25,6 +25,7 @@ internal static class States
             .. Quantities(plant.Unknowns, plant.Disturbances, "disturbance"),
             .. Quantities(0, plant.Variables, "variable"),
             .. plant.Measurements.Select(measurement => new PlantValue(measurement.Name, measurement.Function.Value, measurement.Unit, "measurement")),
+            .. plant.Flowsheet?.Outputs.Where(output => output.Kind is not null).Select(output => new PlantValue(output.Name, output.Value.Value, output.Unit, output.Kind!)) ?? [],
             .. plant.Constraints.Select((constraint, c) => Array.IndexOf(optimum?.Active ?? [], c) is int held and >= 0
                 ? new PlantValue(constraint.Name, 0, null, "constraint") { Status = "active", Multiplier = optimum!.Multipliers[held] }
                 : new PlantValue(constraint.Name, -constraint.Function.Value, null, "constraint")

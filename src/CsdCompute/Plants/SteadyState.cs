@@ -12,10 +12,13 @@ internal sealed class SteadyState(PlantModel plant)
 
     public int[] Variables { get; } = [.. Enumerable.Range(0, plant.Variables)];
 
+    /// <summary>Whether the flowsheet, if there is one, has a solution at the graph's point.</summary>
+    private bool IsSolved => plant.Flowsheet is null || double.IsFinite(plant.Graph.Opaque(new(0)).Value);
+
     public double[] Scales(double[] point) => [.. plant.Quantities.Select((quantity, leaf) => quantity.Scale(point[leaf]))];
 
     /// <summary>The steady state near a good guess, or null.</summary>
-    public double[]? Near(double[] guess) => Newton(Equations, Variables, guess, null, iterations: 25);
+    public double[]? Near(double[] guess) => Newton(Equations, Variables, guess, null, iterations: 25) is double[] point && IsSolved ? point : null;
 
     /// <summary>The steady state for a point's inputs and disturbances, block by block; or null. One within the variables' bounds is sought first.</summary>
     public double[]? From(double[] start)
@@ -40,7 +43,7 @@ internal sealed class SteadyState(PlantModel plant)
             point = solved;
         }
         plant.Graph.MoveTo(point);
-        return point;
+        return IsSolved ? point : null;
     }
 
     /// <summary>Deuflhard's damped Newton method, which judges a step by the next one and so needs no scaling of the equations.</summary>

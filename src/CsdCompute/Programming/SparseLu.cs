@@ -14,12 +14,14 @@ internal sealed class SparseLu
     private readonly double[] pivots;
     private readonly int size;
 
-    public SparseLu(SparseLines columns)
+    /// <param name="columns">The matrix.</param>
+    /// <param name="threshold">The smallest pivot, as a share of the largest entry of its column.</param>
+    public SparseLu(SparseLines columns, double threshold = 0.5)
     {
         size = columns.Count;
         (pivots, Rows, Columns, SlotOfRow) = (new double[size], new int[size], new int[size], new int[size]);
         Array.Fill(SlotOfRow, -1);
-        Eliminate(columns, Peel(columns));
+        Eliminate(columns, Peel(columns), threshold);
         for (int row = 0; row < size; row++) if (SlotOfRow[row] < 0) Close(row, -1, [new(row, 1)]);
         for (int slot = 0; slot < size; slot++)
         {
@@ -85,7 +87,7 @@ internal sealed class SparseLu
     }
 
     /// <summary>Markowitz's rule: the shortest column next, and of its large entries the one in the shortest row.</summary>
-    private void Eliminate(SparseLines given, int[] left)
+    private void Eliminate(SparseLines given, int[] left, double threshold)
     {
         (List<Entry>?[] columns, List<int>[] rows, int[] lengths, int[] places) = (new List<Entry>[size], new List<int>[size], new int[size], new int[size]);
         PriorityQueue<int, int> shortest = new();
@@ -100,7 +102,7 @@ internal sealed class SparseLu
             if (length != lengths[j] || columns[j] is not List<Entry> column) continue;
             (columns[j], double largest, int row) = (null, 1e-11, -1);
             foreach (Entry entry in column) if (SlotOfRow[entry.Place] < 0) largest = Math.Max(largest, Math.Abs(entry.Value));
-            foreach (Entry entry in column) if (SlotOfRow[entry.Place] < 0 && Math.Abs(entry.Value) >= 0.5 * largest && (row < 0 || rows[entry.Place].Count < rows[row].Count)) row = entry.Place;
+            foreach (Entry entry in column) if (SlotOfRow[entry.Place] < 0 && Math.Abs(entry.Value) >= threshold * largest && (row < 0 || rows[entry.Place].Count < rows[row].Count)) row = entry.Place;
             if (row >= 0) Close(row, j, CollectionsMarshal.AsSpan(column));
             foreach (Entry entry in column) if (SlotOfRow[entry.Place] < 0) rows[entry.Place].Remove(j);
             foreach (int k in row < 0 ? [] : rows[row])

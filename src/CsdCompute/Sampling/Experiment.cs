@@ -35,17 +35,19 @@ internal sealed class Experiment
         bins = Bins.Constraints + loops[0].Watched.Length;
 
         // An item's samples must fit a GPU's watchdog, and a chunk's a sheet.
-        Depth = (int)Math.Clamp(Math.Min(4e5 / loops.Max(loop => Steps(loop.Kernel.Tape) * UsualIterations), 4096.0 / fields), 1, 32);
+        Depth = IsFlowsheet ? 1 : (int)Math.Clamp(Math.Min(4e5 / loops.Max(loop => Steps(loop.Kernel.Tape) * UsualIterations), 4096.0 / fields), 1, 32);
     }
 
     public LoopProgram[] Loops { get; }
 
     public int Depth { get; }
 
+    public bool IsFlowsheet => optimum?.Consultation is not null;
+
     public int ChunkSamples => IKernel.Group * Depth;
 
     /// <summary>A forecast for one thread's lanes.</summary>
-    public double SecondsPerSample => (Loops.Sum(loop => Steps(loop.Kernel.Tape)) + (optimum is null ? 0 : 3 * groups.Length * Steps(optimum.Kernel.Tape))) * UsualIterations / 8e9;
+    public double SecondsPerSample => IsFlowsheet ? 0.03 * (Loops.Length + 5 * groups.Length) : (Loops.Sum(loop => Steps(loop.Kernel.Tape)) + (optimum is null ? 0 : 3 * groups.Length * Steps(optimum.Kernel.Tape))) * UsualIterations / 8e9;
 
     /// <summary>Runs the samples from <paramref name="first"/>, where a chunk starts, and shows each structure's results in turn, batch by batch.</summary>
     public void Run(Executor executor, long first, long count, Action<Sheet, int> visit, CancellationToken cancellation)
@@ -55,36 +57,34 @@ internal sealed class Experiment
         {
             foreach ((int g, (_, _, _, int[] members)) in groups.Index())
             {
-                Sheet sheet = Prepare(executor, g, first, (int)Math.Min(most, end - first));
+                Sheet sheet = Prepare(executor, g, first, (int)Math.Min(most, end - first), cancellation);
                 foreach (int k in members)
                 {
                     cancellation.ThrowIfCancellationRequested();
-                    visit(Close(sheet, Loops[k]), k);
+                    visit(Close(sheet, Loops[k], cancellation), k);
                 }
             }
         }
     }
 
     /// <summary>Draws and re-optimises one batch for a group of structures.</summary>
-    public Sheet Prepare(Executor executor, int group, long first, int count)
+    public Sheet Prepare(Executor executor, int group, long first, int count, CancellationToken cancellation = default)
     {
-        int stride = (count + ChunkSamples - 1) / ChunkSamples * ChunkSamples, items = (count + IKernel.Group - 1) / IKernel.Group * IKernel.Group;
-        Batch batch = new() { First = first, Count = count, Stride = stride, Depth = Depth };
-        executor.Reserve(batch.At(fields, 0) + stride / Depth * ClosedLoop.Summaries, bins);
-        executor.Run(groups[group].Kernel with { Batch = batch }, groups[group].Constants, items, steps: 100.0 * fields + disturbances * disturbances);
-        if (optimum is not null)
-        {
-            executor.Run(optimum.Kernel with { Batch = batch, ActiveSetField = activeSetField }, optimum.Constants, items, Steps(optimum.Kernel.Tape) * ManyIterations);
-        }
-        return new(executor, batch, disturbances, activeSetField, fields, bins);
+        Sheet sheet = Draw(executor, group, first, count);
+        if (optimum is null) return sheet;
+        Reoptimise kernel = optimum.Kernel with { Batch = sheet.Batch, ActiveSetField = activeSetField };
+        if (optimum.Consultation is { } flowsheet) flowsheet.Run(executor, kernel, optimum.Constants, count, cancellation);
+        else executor.Run(kernel, optimum.Constants, Items(count), Steps(kernel.Tape) * ManyIterations);
+        return sheet;
     }
 
     /// <summary>Solves one loop, which must come from <see cref="Loops"/>, on a prepared sheet.</summary>
-    public Sheet Close(Sheet sheet, LoopProgram loop)
+    public Sheet Close(Sheet sheet, LoopProgram loop, CancellationToken cancellation = default)
     {
         if (loop.IsSingular) return sheet with { IsSingular = true };
-        sheet.Executor.Run(loop.Kernel with { Batch = sheet.Batch, SummariesAt = sheet.Batch.At(fields, 0) }, loop.Constants, sheet.Batch.Stride / Depth,
-            Steps(loop.Kernel.Tape) * (Depth * UsualIterations + ManyIterations));
+        (ClosedLoop kernel, int items) = (loop.Kernel with { Batch = sheet.Batch, SummariesAt = sheet.Batch.At(fields, 0) }, sheet.Batch.Stride / Depth);
+        if (loop.Consultation is { } flowsheet) flowsheet.Run(sheet.Executor, kernel, loop.Constants, items, cancellation);
+        else sheet.Executor.Run(kernel, loop.Constants, items, Steps(kernel.Tape) * (Depth * UsualIterations + ManyIterations));
         return sheet;
     }
 
@@ -92,8 +92,18 @@ internal sealed class Experiment
     public double[] Disturbances(int loop, long sample)
     {
         using CpuExecutor executor = new();
-        return Prepare(executor, Array.FindIndex(groups, group => group.Loops.Contains(loop)), sample - sample % IKernel.Group, IKernel.Group).Disturbances()[sample % IKernel.Group];
+        return Draw(executor, Array.FindIndex(groups, group => group.Loops.Contains(loop)), sample - sample % IKernel.Group, IKernel.Group).Disturbances()[sample % IKernel.Group];
     }
+
+    private Sheet Draw(Executor executor, int group, long first, int count)
+    {
+        Batch batch = new() { First = first, Count = count, Stride = (count + ChunkSamples - 1) / ChunkSamples * ChunkSamples, Depth = Depth };
+        executor.Reserve(batch.At(fields, 0) + batch.Stride / Depth * ClosedLoop.Summaries, bins);
+        executor.Run(groups[group].Kernel with { Batch = batch }, groups[group].Constants, Items(count), steps: 100.0 * fields + disturbances * disturbances);
+        return new(executor, batch, disturbances, activeSetField, fields, bins);
+    }
+
+    private static int Items(int count) => (count + IKernel.Group - 1) / IKernel.Group * IKernel.Group;
 
     private static double Steps(Tape tape) => (tape.CodeEnd - tape.CodeAt) / 4.0 + 4 * tape.Inputs + 100;
 }

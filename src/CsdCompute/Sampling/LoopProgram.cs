@@ -13,6 +13,8 @@ internal sealed record LoopProgram(string Structure, int[] Measurements, double[
 
     public double[] Constants { get; private init; } = [];
 
+    public Consultation? Consultation { get; private init; }
+
     public bool IsSingular => Constants.Length == 0;
 
     /// <summary>The plant's number for each constraint that the kernel watches: those that are not held.</summary>
@@ -69,7 +71,7 @@ internal sealed record LoopProgram(string Structure, int[] Measurements, double[
 
         // Newton's next point does not depend on an unknown that the Jacobian does not depend on, so only the others are carried along.
         HashSet<int> curved = [.. graph.Below(equations.SelectMany(equation => equation.Gradient).Where(entry => entry.Leaf < plant.Unknowns).Select(entry => entry.Derivative))
-            .Where(id => graph[id].Operation == Operation.Leaf).Select(id => graph[id].A)];
+            .Where(id => graph[id].Operation == Operation.Leaf).Select(id => graph[id].A), .. graph.Oracle?.Leaves ?? []];
         int[] carried = [.. unknowns.Where(curved.Contains)];
         Expr[] outputs = graph.Substitute([.. carried.Select(i => next[i]), sign, .. judged], i => i < plant.Unknowns && !curved.Contains(i) ? graph.Constant(start[i]) : null);
 
@@ -78,7 +80,8 @@ internal sealed record LoopProgram(string Structure, int[] Measurements, double[
 
         // The path starts from the variables' present values, which are not the nominal ones beside a peak.
         for (int k = 0; k < controlled.Length; k++) constants[2 * carried.Length + 3 * (conditions.Length - targets.Length + k)] = controlled[k].Value;
-        Tape tape = TapeWriter.Write(graph, [.. carried.Select(plant.Leaf), .. conditions], outputs, constants);
+        (Expr[] inputs, List<(int, Partial)> opaque) = ([.. carried.Select(plant.Leaf), .. conditions], []);
+        Tape tape = TapeWriter.Write(graph, inputs, outputs, constants, opaque);
         return (program with
         {
             Kernel = new()
@@ -91,6 +94,7 @@ internal sealed record LoopProgram(string Structure, int[] Measurements, double[
                 CostNoise = 1e-6 * optimum.CostSize,
             },
             Constants = [.. constants],
+            Consultation = Consultation.Of(graph, inputs, opaque),
         }).Aimed(program.Setpoints, program.BackOffs);
     }
 

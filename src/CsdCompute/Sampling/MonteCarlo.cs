@@ -25,8 +25,10 @@ internal static class MonteCarlo
         DeviceChoice device = DeviceChoice.Parse(options.Device, options.Threads);
         Check(options);
         Subject subject = prepare();
+        bool isFlowsheet = subject.Nominal.Plant.Flowsheet is not null;
+        if (isFlowsheet) device = options.Robust ? throw new InputException("--robust would take hours on a flowsheet. Give the setpoints in the structure, as in \"T = 250\".") : device.CpuOnly("a flowsheet");
         Sampler sampler = SamplerFor(subject, options);
-        long most = options.Samples ?? (options.Precision is not null ? 100_000_000 : sampler.Records.Length > 0 ? sampler.Records.Length : 100_000);
+        long most = options.Samples ?? (options.Precision is not null ? 100_000_000 : sampler.Records.Length > 0 ? sampler.Records.Length : isFlowsheet ? 1000 : 100_000);
         if (options.Keep is not null && (double)most * subject.Loops.Length > MostKept && options.Precision is null)
         {
             throw new InputException(Invariant($"--keep-samples would write {(double)most * subject.Loops.Length:N0} rows, beyond the limit of {MostKept:N0}. Use fewer samples or structures."));
@@ -44,7 +46,7 @@ internal static class MonteCarlo
         journal?.Best = () => totals.Zip(experiment.Loops).Where(pair => pair.First.Feasible > 0).OrderBy(pair => Math.Max(pair.First.Failing, options.MaxInfeasible)).ThenBy(pair => pair.First.Mean).Take(5)
             .Select(pair => Invariant($"mean loss {pair.First.Mean:G6}, {pair.First.Failing:0.00%} infeasible, with {pair.Second.Structure}"));
         using Runner runner = new(device, options.Observer, journal);
-        MonteCarloJob job = new(experiment, most, totals, log) { Wanted = options.Precision is null ? most : Math.Min(most, WholeChunks(4096)) };
+        MonteCarloJob job = new(experiment, most, totals, log) { Wanted = options.Precision is null ? most : Math.Min(most, WholeChunks(isFlowsheet ? 128 : 4096)) };
         ChunkQueue<MonteCarloJob.Part> queue = new(job, options.Observer, journal?.Shard);
 
         // Rounds end at whole chunks and their lengths depend on the results alone, so the stop is the same on any threads.
@@ -64,7 +66,7 @@ internal static class MonteCarlo
         }
         warnings.ForEach(warning => options.Observer?.Warn(warning));
         int[] order = [.. Enumerable.Range(0, totals.Length).OrderBy(k => loops[k].IsSingular).ThenBy(k => totals[k].Feasible == 0).ThenBy(k => Math.Max(totals[k].Failing, options.MaxInfeasible)).ThenBy(k => totals[k].Mean)];
-        if (options.Preview is not null) Preview(new(sampler, subject.Optimum, [.. order.Take(PreviewStructures).Select(k => loops[k])]), Math.Min(most, PreviewSamples), options.Preview);
+        if (options.Preview is not null) Preview(new(sampler, subject.Optimum, [.. order.Take(PreviewStructures).Select(k => loops[k])]), Math.Min(most, isFlowsheet ? Math.Clamp(most / 16, 4, 64) : PreviewSamples), options.Preview);
         return new(Rank(subject.Nominal, experiment, totals, order, options), run with
         {
             Evaluated = totals.Sum(total => total.Samples),

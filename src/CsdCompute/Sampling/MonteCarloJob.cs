@@ -30,7 +30,10 @@ internal sealed class MonteCarloJob(Experiment experiment, long samples, Statist
             || Math.Abs(expected.Mean - found.Mean) <= 1e-6 * expected.Mean + 0.01 * experiment.Loops.Max(loop => loop.Kernel.CostNoise));
     }
 
-    public void Compile(Executor executor) => Trial(executor);
+    public void Compile(Executor executor)
+    {
+        if (!experiment.IsFlowsheet) Trial(executor);
+    }
 
     public Part Compute(Executor executor, long first, long count, CancellationToken cancellation)
     {

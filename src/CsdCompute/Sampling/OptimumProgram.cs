@@ -5,7 +5,7 @@ using CsdCompute.Plants;
 namespace CsdCompute.Sampling;
 
 /// <summary>A plant's re-optimisation, compiled for the kernel.</summary>
-internal sealed record OptimumProgram(Reoptimise Kernel, double[] Constants)
+internal sealed record OptimumProgram(Reoptimise Kernel, double[] Constants, Consultation? Consultation)
 {
     public static OptimumProgram Compile(OperatingPoint optimum)
     {
@@ -37,7 +37,8 @@ internal sealed record OptimumProgram(Reoptimise Kernel, double[] Constants)
                 .. solver.Variables.SelectMany(i => directions.Select(direction => direction[i]).Prepend(restoring[i])),
             ];
             List<double> constants = [.. inputs.SelectMany((input, i) => new[] { input.Value, i < plant.Unknowns ? scales[i] : 1 })];
-            Tape tape = TapeWriter.Write(graph, inputs, outputs, constants);
+            List<(int, Partial)> opaque = [];
+            Tape tape = TapeWriter.Write(graph, inputs, outputs, constants, opaque);
             QuadraticProgram program = new() { Variables = plant.Inputs, Constraints = constraints.Length };
             Reoptimise kernel = new()
             {
@@ -46,8 +47,9 @@ internal sealed record OptimumProgram(Reoptimise Kernel, double[] Constants)
                 Variables = plant.Variables,
                 Disturbances = plant.Disturbances,
                 InverseCostSize = 1 / optimum.CostSize,
+                Blur = graph.Oracle is null ? 0 : Oracle.Width,
             };
-            return new OptimumProgram(kernel, [.. constants]);
+            return new OptimumProgram(kernel, [.. constants], Consultation.Of(graph, inputs, opaque));
         });
     }
 }

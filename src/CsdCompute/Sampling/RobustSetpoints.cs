@@ -17,7 +17,7 @@ internal static class RobustSetpoints
         if (loop.IsSingular || loop.Setpoints.Length + loop.BackOffs.Length == 0) return loop;
         Experiment experiment = new(sampler with { Seed = ~sampler.Seed, Resamples = true }, optimum, [loop]);
         int samples = (int)Math.Clamp(0.02 / experiment.SecondsPerSample, 2048, MostSamples);
-        Sheet sheet = experiment.Prepare(executor, 0, first: 0, samples);
+        Sheet sheet = experiment.Prepare(executor, 0, first: 0, samples, cancellation);
 
         // Two and a half standard errors below the limit, it will nearly always hold on fresh samples too.
         double target = Math.Max(0, mostInfeasible - 2.5 * Math.Sqrt(mostInfeasible * (1 - mostInfeasible) / samples));
@@ -53,7 +53,7 @@ internal static class RobustSetpoints
         {
             cancellation.ThrowIfCancellationRequested();
             Statistics statistics = new();
-            statistics.Add(experiment.Close(sheet, Shifted(experiment.Loops[0], shifts)));
+            statistics.Add(experiment.Close(sheet, Shifted(experiment.Loops[0], shifts), cancellation));
             (double over, double mean) = (Math.Max(0, statistics.Failing - target), statistics.Feasible > 0 ? statistics.Mean : 1e100);
             if ((over, mean).CompareTo((best.Failing, best.Mean)) < 0) best = (shifts, over, mean);
             return Math.Log(mean + 1e-100) + steepness * over;

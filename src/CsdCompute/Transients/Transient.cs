@@ -1,0 +1,41 @@
+using CsdCompute.Exchangers;
+
+namespace CsdCompute.Transients;
+
+/// <summary>A point's course in time, from its row of the log. What was not reached is null.</summary>
+internal sealed class Transient(Plan plan, ReadOnlyMemory<double> row) : IPoint
+{
+    /// <summary>The places in a row, after the point's number. Each sample has the outputs of <see cref="ExchangerModel"/>.</summary>
+    public const int Ending = 1, Reached = 2, Steps = 3, Approach = 4, EnergyResidual = 5, MassResidual = 6, Samples = 7;
+
+    /// <summary>The ending of one whose steps shrank to nothing, or that took more than the most.</summary>
+    public const int Stopped = 100, MostSteps = 1_000_000;
+
+    public long Number => (long)row.Span[0];
+
+    public long? Rank { get; set; }
+
+    public bool IsSolved => row.Span[Ending] == 0;
+
+    public string Status => row.Span[Ending] == Stopped ? "stopped" : RatedPoint.StatusOf((int)row.Span[Ending]);
+
+    public double? this[int place] => double.IsNaN(row.Span[place]) ? null : row.Span[place];
+
+    public static int Outputs(Plan plan) => ExchangerModel.Streams + ExchangerModel.PerStream * plan.Exchanger.Streams.Length;
+
+    public static int Length(Plan plan) => Samples + (plan.Schedule!.Intervals + 1) * Outputs(plan);
+
+    /// <summary>What is reported at each time, and its place among the outputs.</summary>
+    public static IEnumerable<(string Name, int Output)> Signals(Plan plan) =>
+    [
+        ("duty_W", ExchangerModel.Duty), ("min_approach_K", ExchangerModel.Approach),
+        .. plan.Exchanger.Streams.SelectMany((pass, k) => new[] { "inlet_K", "outlet_K", "inlet_Pa", "outlet_Pa", $"inlet{FlowUnit(pass)}", $"outlet{FlowUnit(pass)}" }
+            .Select((name, j) => ($"{pass.Name}_{name}", ExchangerModel.Streams + k * ExchangerModel.PerStream + j))),
+    ];
+
+    public double? At(int sample, int output) => this[Samples + sample * Outputs(plan) + output];
+
+    public double Swept(int axis) => plan.Points.Value(Number, axis);
+
+    private static string FlowUnit(Pass pass) => pass is { IsIdeal: true, ByMass: true } ? "_kg_s" : "_mol_s";
+}
