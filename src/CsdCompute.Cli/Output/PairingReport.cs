@@ -69,10 +69,11 @@ internal static class PairingReport
         if (!asJson && settings.Length > 0)
         {
             terminal.Print("");
-            terminal.Table(["tuning", "output", "input", ">gain", ">integral time", ">gain margin", "all closed"], settings.Take(Shown).Select(row => new[]
+            terminal.Table(["tuning", "output", "input", ">gain", ">integral time", ">integral gain", ">gain margin", "all closed"], settings.Take(Shown).Select(row => new[]
             {
                 row.Plant.Tuning, model.Outputs[row.Loop.Output], model.Inputs[row.Loop.Input], Cell.Of(row.Controller.Proportional / Scale(model, row.Loop), 4),
-                Cell.Of(row.Controller.Proportional / row.Controller.Integral, 4), Cell.Of(row.Loop.GainMargin(row.Controller), 3), row.Plant.IsStable ? "stable" : "unstable",
+                Cell.Of(row.Controller.Proportional / row.Controller.Integral, 4), Cell.Of(row.Controller.Integral / Scale(model, row.Loop), 4),
+                Cell.Of(row.Loop.GainMargin(row.Controller), 3), row.Plant.IsStable ? "stable" : "unstable",
             }));
         }
         if (roots.Zeros.Where(Roots.IsRight).ToArray() is [Complex slowest, ..] right) terminal.Note($"The plant has {Text.Count(right.Length, "zero")} in the right half plane, so the bandwidth must stay below {Cell.Of(slowest.Magnitude, 4)}.");

@@ -29,7 +29,7 @@ internal static class TransientPage
             {
                 chart.Line(run.Count > 1 ? $"point {course[0].Number("point")}" : null, course.Where((_, k) => k % (course.Length / 600 + 1) == 0).Select(row => (row.Number("time_s"), row.Number(signal))));
             }
-            page.Figure($"The {Prose.Words(signal)} in time", run.Count > Plotted ? Invariant($"For the first {Plotted} rows.") : "", chart);
+            page.Figure($"The {(outlets.Contains(signal) ? "temperature at the " : signal == "duty_W" ? "" : "flow at the ")}{Prose.Words(signal)}", run.Count > Plotted ? Invariant($"For the first {Plotted} rows.") : "", chart);
         }
     }
 }

@@ -46,6 +46,6 @@ internal sealed class LinearizeVerb : PlantVerb
         OperatingPoint optimum = new Optimiser(plant).Run();
         if (Dynamic && optimum.Free.Length == 0) terminal.Warn($"No input is free at the optimum, so there is no {ModelFile.Name}.");
         else ModelJson.Write(optimum.Linearise(), folder.Create(ModelFile.Name));
-        return (States.Describe(optimum), Dynamic ? Linearisation.Of(plant, optimum.Point) : null);
+        return (States.Describe(optimum), Dynamic ? Linearisation.Of(optimum) : null);
     }
 }

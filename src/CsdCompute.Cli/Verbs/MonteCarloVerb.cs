@@ -20,7 +20,7 @@ internal sealed class MonteCarloVerb : BatchVerb
     [Option("from", MetaValue = "DIR", HelpText = FromHelp)]
     public string? From { get; init; }
 
-    [Option("samples", MetaValue = "N", HelpText = "By default 100000. With --precision, the most to take.")]
+    [Option("samples", MetaValue = "N", HelpText = "By default 100000, or 1000 on a flowsheet. With --precision, the most to take.")]
     public string? Samples { get; init; }
 
     [Option("seed", Default = "0", MetaValue = "N", HelpText = "Fixes all draws.")]

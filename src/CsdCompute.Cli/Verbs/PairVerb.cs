@@ -26,6 +26,9 @@ internal sealed class PairVerb : ComputingVerb
     [Option("bandwidth", MetaValue = "OMEGA", HelpText = "Rank at this frequency, in radians per unit of time, and tune no faster. By default, rank at steady state.")]
     public string? Bandwidth { get; init; }
 
+    [Option("delay", MetaValue = "TIME", HelpText = "Add this delay to the whole plant, for dynamics that the model leaves out.")]
+    public string? Delay { get; init; }
+
     [Option("any-sign", HelpText = "Keep the pairings with a negative RGA element or Niederlinski index.")]
     public bool AnySign { get; init; }
 
@@ -48,6 +51,7 @@ internal sealed class PairVerb : ComputingVerb
     {
         ProcessModel model = Load(ReadModel(System), terminal);
         if (Using.Any()) model = InputException.At("--inputs", () => model.Using(Arguments.Names(Using)));
+        if (Delay is not null && Arguments.Number("delay", Delay) != 0) model = model with { System = model.System.Delayed(Arguments.Positive("delay", Delay)) };
         bool all = Top.Equals("all", StringComparison.OrdinalIgnoreCase);
         if (all && model.Outputs.Count > 9) throw new InputException(Invariant($"--top all takes up to 9 loops. For more, give a number up to {PairOptions.MostRows:N0}."));
         PairOptions options = new()

@@ -14,6 +14,8 @@ internal sealed record LinearSystem(int Inputs, int Outputs, Block[] Blocks)
 
     public bool IsStatic => Order == 0 && !HasDelay;
 
+    public LinearSystem Delayed(double delay) => this with { Blocks = [.. Blocks.Select(block => block with { Delay = block.Delay + delay })] };
+
     public static LinearSystem Of(StateSpace space, double delay = 0) =>
         new(space.Inputs, space.Outputs, [new(space, [.. Enumerable.Range(0, space.Inputs)], [.. Enumerable.Range(0, space.Outputs)], delay)]);
 

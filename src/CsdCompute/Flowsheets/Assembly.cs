@@ -68,7 +68,7 @@ internal sealed class Assembly
     public void Show(string name, Expr value, string? unit, string kind = "unit") => Outputs.Add(new(name, value, unit, kind));
 
     /// <summary>A constraint that every plant with this unit has.</summary>
-    public void Forbid(string what, Expr excess) => Outputs.Add(new($"no {what}", excess, null, null));
+    public void Forbid(string what, Expr excess) => Outputs.Add(new($"the rule against {what}", excess, null, null));
 
     /// <summary>Notes work or heat that enters the plant.</summary>
     public void Supply(Expr power) => supplied.Add(power);

@@ -31,7 +31,7 @@ internal sealed class Flowsheet
     /// <summary>In the plant's graph.</summary>
     public Output[] Outputs { get; }
 
-    /// <summary>The constraints that come with the units, such as no surge.</summary>
+    /// <summary>The constraints that come with the units, such as the rule against surge.</summary>
     public IEnumerable<Relation> Limits => Outputs.Where(output => output.Kind is null).Select(output => new Relation(output.Name, new(output.Value)));
 
     /// <summary>The same flowsheet with its holdups. It has the same outputs.</summary>

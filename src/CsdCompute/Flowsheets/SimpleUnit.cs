@@ -42,7 +42,7 @@ internal sealed class SimpleUnit(Equipment unit, Assembly plant)
     {
         model.Equate(outlet.Enthalpy, inlet.Enthalpy);
         Specify("pressure_drop", Key.PressureDrop, inlet.Pressure - outlet.Pressure);
-        plant.Forbid($"rise of pressure across {unit.Name}", outlet.Pressure / inlet.Pressure + -1);
+        plant.Forbid($"a rise of pressure across {unit.Name}", outlet.Pressure / inlet.Pressure + -1);
     }
 
     private void Compressor()
@@ -64,7 +64,7 @@ internal sealed class SimpleUnit(Equipment unit, Assembly plant)
 
         // A dense fluid has no dew point to measure from, so its amount of liquid counts too. A separator's vapour is dry, whatever the rounding.
         plant.Forbid($"liquid at the inlet of {unit.Name}", (model.Constant(1) - ProbeOf(inlet)[Probe.Amount]) * 1000 - plant.Superheat(unit.Inlets[0]) + -1e-3);
-        plant.Forbid($"fall of pressure across {unit.Name}", inlet.Pressure / outlet.Pressure + -1);
+        plant.Forbid($"a fall of pressure across {unit.Name}", inlet.Pressure / outlet.Pressure + -1);
     }
 
     /// <summary>A curve at one speed, taken to others by the fan laws. It surges left of its first point. Returns the efficiency.</summary>
@@ -119,8 +119,8 @@ internal sealed class SimpleUnit(Equipment unit, Assembly plant)
         model.Accumulate(inlet.Flow * inlet.Enthalpy - drawn.Flow * drawn.Enthalpy, amounts[0] * outlets[0].Enthalpy + amounts[1] * outlets[1].Enthalpy - inlet.Pressure * volume);
         Specify("level", Limits.Share, level);
         Show("level", level);
-        plant.Forbid($"running dry of {unit.Name}", -level);
-        plant.Forbid($"overflow of {unit.Name}", level + -1);
+        plant.Forbid($"emptying {unit.Name}", -level);
+        plant.Forbid($"overfilling {unit.Name}", level + -1);
         plant.Store(unit.Inlets[0], Content);
 
         Expr Content(int i) => amounts[0] * outlets[0].Fractions[i] + amounts[1] * outlets[1].Fractions[i];

@@ -124,7 +124,7 @@ internal sealed class Loop
             return new(Math.CopySign(peak, gain), integrators > 0 ? double.PositiveInfinity : corner is null ? 0 : peak / slope, 0);
         }
         if (integrators > 0) return new(Math.CopySign(size * frequency, gain), double.PositiveInfinity, Math.PI / 4 / frequency);
-        double largest = Math.Max(Math.Abs(gain), curve.Where(point => point.Frequency <= frequency).Max(point => point.Size)), lag = Math.Sqrt(Math.Max(0, Math.Pow(largest / size, 2) - 1));
+        double largest = Math.Max(Math.Abs(gain), curve.Where(point => point.Frequency <= frequency).Max(point => point.Size)), lag = largest / size > 1 + 1e-9 ? Math.Sqrt(Math.Pow(largest / size, 2) - 1) : 0;
         return new(Math.CopySign(largest, gain), lag / frequency, (3 * Math.PI / 4 - Math.Atan(lag)) / frequency);
     }
 }

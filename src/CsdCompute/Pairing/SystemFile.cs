@@ -149,7 +149,7 @@ internal sealed class SystemFile
             throw new InputException(Invariant($"the system is beyond the limits of {MostSignals} inputs or outputs and {Roots.MostOrder:N0} states."));
         }
         int disturbances = system.Inputs - inputs;
-        return new(labels.GetValueOrDefault("name")?.FirstOrDefault(name => name.Trim().Length > 0) ?? stem, system with { Blocks = [.. system.Blocks.Select(block => block with { Delay = block.Delay + delay })] },
+        return new(labels.GetValueOrDefault("name")?.FirstOrDefault(name => name.Trim().Length > 0) ?? stem, system.Delayed(delay),
             Named("input", 'u', inputs), Named("disturbance", 'd', disturbances), Named("output", 'y', system.Outputs),
             [.. Spans("input", inputs), .. Spans("disturbance", disturbances)], Spans("output", system.Outputs))
         {

@@ -4,6 +4,7 @@ using CsdCompute.Expressions;
 using CsdCompute.Flowsheets;
 using CsdCompute.Flowsheets.Solving;
 using CsdCompute.Pairing;
+using CsdCompute.Plants;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace CsdCompute.Transients;
@@ -19,11 +20,13 @@ internal static class Linearisation
 
     private const double Nudge = 1e-6;
 
-    /// <summary>From all inputs and disturbances to the measurements. An input's span is a tenth of its value.</summary>
-    public static ProcessModel Of(PlantModel plant, double[] point)
+    /// <summary>From all inputs and disturbances to the measurements, and to the active constraints, which need loops too. An input's span is a tenth of its value.</summary>
+    public static ProcessModel Of(OperatingPoint optimum)
     {
+        (PlantModel plant, double[] point) = (optimum.Plant, optimum.Point);
+        Relation[] active = [.. optimum.Active.Select(c => plant.Constraints[c])];
         if (plant.Flowsheet is null || plant.Variables > 0) throw new InputException($"--dynamic needs a flowsheet without [variables], and {plant.Name} is none.");
-        if (plant.Measurements.Count == 0 || plant.Inputs == 0) throw new InputException($"--dynamic needs [inputs] and [measurements] in {plant.Name}.");
+        if (plant.Measurements.Count + active.Length == 0 || plant.Inputs == 0) throw new InputException($"--dynamic needs [inputs] and [measurements] in {plant.Name}.");
         SolvedFlowsheet sheet = plant.Flowsheet.InTime();
         double[] arguments = Array.ConvertAll(sheet.Leaves, leaf => point[leaf]);
         sheet.MoveTo(arguments);
@@ -36,10 +39,11 @@ internal static class Linearisation
             {
                 plant.Graph.Oracle = new Given(sheet.Leaves, outputs);
                 plant.Graph.MoveTo(sources);
-                return [.. plant.Measurements.Select(measurement => measurement.Function.Value)];
+                return [.. plant.Measurements.Select(measurement => measurement.Function.Value), .. active.Select(constraint => constraint.Function.Value)];
             }, out double[] nominal);
-            return new(plant.Name, LinearSystem.Of(space), new("input", plant.Quantities.Take(plant.Inputs).Select(input => input.Name)), new("disturbance", plant.DisturbanceNames), new("measurement", plant.Measurements.Select(measurement => measurement.Name)),
-                [.. plant.Quantities.Select((quantity, k) => Span(k < plant.Inputs ? 0.1 * point[k] : quantity.Range))], [.. plant.Measurements.Select((measurement, k) => Span(measurement.Error * (measurement.IsShare ? nominal[k] : 1)))])
+            return new(plant.Name, LinearSystem.Of(space), new("input", plant.Quantities.Take(plant.Inputs).Select(input => input.Name)), new("disturbance", plant.DisturbanceNames), new("measurement", [.. plant.Measurements.Select(measurement => measurement.Name), .. active.Select(constraint => constraint.Name)]),
+                [.. plant.Quantities.Select((quantity, k) => Span(k < plant.Inputs ? 0.1 * point[k] : quantity.Range))],
+                [.. plant.Measurements.Select((measurement, k) => Span(measurement.Error * (measurement.IsShare ? nominal[k] : 1))), .. active.Select(_ => 1.0)])
             {
                 TimeUnit = "s",
             };

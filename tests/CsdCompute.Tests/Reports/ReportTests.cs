@@ -21,6 +21,8 @@ public sealed class ReportTests : IDisposable
         ("montecarlo evaporator.toml --structure F3;F200 --structure F100;F200 --samples 20000", ["Loss distributions", "Infeasibility", "Loss against T200", "X1 [%]"]),
         ("flash lng-states.csv", ["Temperature against enthalpy", "2 two-phase"]),
         ("sweep subcooler.toml --samples 200 --rank duty_W", ["Temperature profiles", "Composite curves", "Map of the duty", "gas flow [mol/s]"]),
+        ("sweep subcooler-transient.toml --set cells=10", ["The transient ran to the end", "The flow at the gas outlet", "time [s]"]),
+        ("optimize prico.toml", ["2 free inputs", "K1.power"]),
         ("pair wood-berry.json", ["top:reflux; bottom:steam", "Closed-loop disturbance gain", "A step in feed", "frequency [rad/min]"]),
         ("bottleneck gas-plant.toml", ["502.7 t/h", "The network", "How often each is a bottleneck"]),
         ("backoff columns.toml", ["inlet of debutanizer", "The tanks under ratio control", "back off [kmol/min]"]),
