@@ -8,6 +8,7 @@ Dictionary<string, Action<Bench, string>> suites = new()
     ["flash"] = FlashSuite.Run,
     ["sweep"] = SweepSuite.Run,
     ["plantwide"] = PlantwideSuite.Run,
+    ["cycles"] = CycleSuite.Run,
     ["report"] = ReportSuite.Run,
     ["overnight"] = OvernightSuite.Run,
     ["endurance"] = OvernightSuite.Endure,

@@ -30,7 +30,7 @@ internal static class States
                 ? new PlantValue(constraint.Name, 0, null, "constraint") { Status = "active", Multiplier = optimum!.Multipliers[held] }
                 : new PlantValue(constraint.Name, -constraint.Function.Value, null, "constraint")
                 {
-                    Status = constraint.Function.Value <= ClosedLoop.Tolerance * Optimiser.SizeOf(constraint.Function, scales) ? "met" : "broken",
+                    Status = constraint.Function.Value <= 0 || constraint.Function.Value <= ClosedLoop.Tolerance * Optimiser.SizeOf(constraint.Function, scales) ? "met" : "broken",
                 }),
             .. plant.Fixed.Where(input => input.Start < input.Min || input.Start > input.Max).Select(input =>
                 new PlantValue(input.Start < input.Min ? Invariant($"{input.Name} >= {input.Min}") : Invariant($"{input.Name} <= {input.Max}"), Math.Min(input.Start - input.Min, input.Max - input.Start), null, "constraint") { Status = "broken" }),

@@ -13,6 +13,7 @@ public sealed class ManualTests : IDisposable
     [SkippableTheory]
     [InlineData("README.md", "F3; F200", "56.7126", "11.6643")]
     [InlineData("docs/fit.md", "F3; F200")]
+    [InlineData("docs/flowsheet.md", "power_W", "F_LMR; T_suction")]
     public void ThePagesCommandsWork(string page, params string[] shown)
     {
         string output = Run(page).Output;
@@ -26,6 +27,22 @@ public sealed class ManualTests : IDisposable
         Assert.All(new[] { "-582.2", "56.7126", "11.6643", "17.2", "4.856" }, figure => Assert.Contains(figure, output));
         Assert.Equal("F3; F200", DuckDb.Execute(Blocks("docs/tutorial.md", "sql").Single().Replace("'checked/", $"'{scratch.Path("checked")}/"))[0]["structure"]);
         Assert.True(File.Exists(scratch.Path("checked/results.csv")));
+    }
+
+    /// <summary>Every row but the sampled ones must stand on the page, with its numbers to their printed digits.</summary>
+    [SkippableFact]
+    public void TheLngStudySaysWhatItsScriptFinds()
+    {
+        Skip.IfNot(Shell.Has("bash") && !OperatingSystem.IsWindows());
+        string[] made = Shell.Succeed(scratch.Path(""), "bash", "-ec", $"csd() {{ dotnet {Bash.Quote(Shell.Tool)} \"$@\"; }}; export -f csd; bash {Bash.Quote(Repository.Path("docs/lng-study.sh"))} 12").Output.Split("| Loss in 12 samples");
+        string[] page = File.ReadAllLines(Repository.Path("docs/lng-study.md")), rows = made[0].Split('\n', StringSplitOptions.RemoveEmptyEntries), sampled = made[1].Split('\n', StringSplitOptions.RemoveEmptyEntries)[2..];
+        Regex number = new(@"[-+]?\d+(\.(\d+))?");
+        Assert.Equal(44, rows.Length);
+        Assert.All(rows, row => Assert.Contains(page, line => number.Replace(line, "#") == number.Replace(row, "#")
+            && number.Matches(line).Zip(number.Matches(row)).All(pair => Math.Abs(Value(pair.First) - Value(pair.Second)) <= Math.Max(1.5 * Math.Pow(0.1, pair.First.Groups[2].Length), 1e-3 * Math.Abs(Value(pair.First))))));
+        Assert.Equal(6, sampled.Count(row => Regex.IsMatch(row, @"^\| `.*`( \| [\d.e-]+){5} \|$")));
+
+        static double Value(Match match) => double.Parse(match.Value, System.Globalization.CultureInfo.InvariantCulture);
     }
 
     private static IEnumerable<string> Blocks(string page, string language) =>
