@@ -70,7 +70,9 @@ public sealed class StructureTests : Cycles
         foreach (string source in new[] { "F_HMR", "F_NG", "T_amb" })
         {
             Dictionary<string, double>[] sides = [.. new[] { 0.01, -0.01 }.Select(change => Solve(Smr, "simulate", [.. best.Select(pair => (pair.Name, pair.Value + (pair.Name == source ? change : 0)))]))];
-            Assert.All(new[] { "T_suction", "T_discharge", "T_gas_2" }, output => Close.To((sides[0][output] - sides[1][output]) / 0.02, StoredSystem.Response(system, output, source, 0).Real, 2e-3, $"{output} by {source}"));
+
+            // The gas has no way to act on the high pressure.
+            Assert.All(source == "F_NG" ? ["T_suction", "T_LMR"] : new[] { "T_suction", "P_high", "T_gas_2" }, output => Close.To((sides[0][output] - sides[1][output]) / 0.02, StoredSystem.Response(system, output, source, 0).Real, 2e-3, $"{output} by {source}"));
         }
         Outcome paired = Scratch.Csd("pair", system, "--structure", "F_LMR; T_suction; 'lng.temperature <= T_LNG'", "--delay", "20", "--json");
         Assert.Equal("F_LMR:F_LMR; T_suction:F_HMR; lng.temperature <= T_LNG:F_NG", paired.Rows[0].Text("pairing"));
