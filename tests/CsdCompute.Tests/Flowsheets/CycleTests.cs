@@ -55,6 +55,10 @@ public sealed class CycleTests : Cycles
         }
     }
 
+    [Fact]
+    public void ACycleClosesWithANodeExactlyOnAPhaseBoundary() =>
+        Closes(Smr, Solve(Smr, "simulate", ("F_HMR", 218.84769907801896), ("F_LMR", 539.1240212577125), ("F_NG", 223.77860937742614), ("T_amb", 300.6540338509716), ("speed", 10917.719845471904)));
+
     /// <summary>The drum holds it all, so its two phases must add up to the file's amounts, whatever circulates.</summary>
     [Theory]
     [InlineData(295.0)]

@@ -52,6 +52,14 @@ public sealed class StructureTests : Cycles
         Assert.Equal(Rows("1"), Rows("3"));
     }
 
+    /// <summary>Its precooling refrigerant is specified as saturated, so it lies on a kink of its properties in every sample.</summary>
+    [Fact]
+    public void EverySampleOfTheCascadeIsSolved()
+    {
+        JsonElement row = Run("montecarlo", Example("cascade.toml"), "--structure", "F_LC; F_SC", "--samples", "32").Rows.Single();
+        Assert.Equal(0, row.Number("infeasible_fraction") + row.Number("unsolved_fraction"));
+    }
+
     [Fact]
     public void AScenariosLossIsTheGapToItsOwnOptimum()
     {

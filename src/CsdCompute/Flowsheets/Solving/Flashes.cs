@@ -97,10 +97,18 @@ internal sealed unsafe class Flashes<T> : Flashes
             {
                 int k = batch.Varied[v];
                 T value = given[k], step = (k == Probe.GivenEnthalpy ? T.Abs(value) + Model.EnthalpyScale : k < Probe.GivenFractions ? T.Max(T.Abs(value), 1e-6) : 1) * Nudge;
-                new Span<T>(states + batch.NodeAt, batch.Layout.NodeLength).CopyTo(new(copy, batch.Layout.NodeLength));
-                given[k] = value + step;
-                Load(site, new(copy, plain, null));
-                Read(site, new(copy, plain, null));
+                for (int attempt = 0; attempt < 2; attempt++)
+                {
+                    new Span<T>(states + batch.NodeAt, batch.Layout.NodeLength).CopyTo(new(copy, batch.Layout.NodeLength));
+                    given[k] = value + step;
+                    Load(site, new(copy, plain, null));
+                    Read(site, new(copy, plain, null));
+
+                    // A saturated stream lies on a kink. Slopes from both of its sides would make a Jacobian that is right on neither.
+                    T crossed = T.Abs(Less(0, results[Probe.Amount] * (1 - results[Probe.Amount])) - Less(0, before[Probe.Amount] * (1 - before[Probe.Amount])));
+                    if (attempt > 0 || batch.Reading == Reading.Saturated || !Any(crossed)) break;
+                    step = Where(crossed, -step, step);
+                }
                 given[k] = value;
                 for (int r = Probe.Temperature; r < batch.Results; r++) own[v * batch.Results + r] = (results[r] - before[r]) / step;
             }

@@ -31,6 +31,12 @@ internal sealed class ModelPoint
     /// <summary>Of the rates less the pace times the holdups.</summary>
     public double[] Jacobian { get; }
 
+    /// <summary>
+    /// A node's slopes jump at a phase boundary, and the cells' means slightly with them, so equations whose node lies right there may have no solution.
+    /// While this is set, the slopes keep their values, which are as good as those of the other side.
+    /// </summary>
+    public bool KeepsSlopes { get; set; }
+
     /// <summary>Where a flash last failed.</summary>
     public string? FailedAt { get; private set; }
 
@@ -94,7 +100,11 @@ internal sealed class ModelPoint
             }
             if (!changed) continue;
             ReadOnlySpan<double> results = flashes.Results;
-            foreach ((int place, int leaf) in batch.Copies) Values[leaf] = results[place];
+            int first = KeepsSlopes ? Probe.Temperature * ProbeBatch.Width : 0;
+            foreach ((int place, int leaf) in batch.Copies)
+            {
+                if (place >= first) Values[leaf] = results[place];
+            }
             any = true;
         }
         return any;

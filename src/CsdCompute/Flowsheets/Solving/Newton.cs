@@ -82,7 +82,14 @@ internal sealed class Newton(CompiledModel compiled)
     public bool Relax(double drag, int steps) => Drift(drag, steps) && Converge(Exact, jacobians: steps / 10, fresh: true);
 
     /// <summary>False if it does not converge with so many new Jacobians. The point is then anywhere.</summary>
-    public bool Converge(double tolerance, int jacobians, bool fresh = false, bool confirm = true)
+    public bool Converge(double tolerance, int jacobians, bool fresh = false)
+    {
+        bool converged = Iterate(tolerance, jacobians, fresh);
+        Point.KeepsSlopes = false;
+        return converged;
+    }
+
+    private bool Iterate(double tolerance, int jacobians, bool fresh)
     {
         if (!Point.Evaluate(confirm: false)) return false;
         (fresh, double[]? step, int changes) = (fresh || factors is null, null, 0);
@@ -98,7 +105,7 @@ internal sealed class Newton(CompiledModel compiled)
             if (!double.IsFinite(size)) return false;
             if (Vectors.Largest(step) < tolerance)
             {
-                if ((confirm ? Point.Confirm() : false) is not bool changed || ++changes > 8) return false;
+                if (Point.Confirm() is not bool changed || ++changes > 8) return false;
                 if (!changed) return true;
                 (fresh, step) = (false, null);
                 continue;
@@ -115,6 +122,7 @@ internal sealed class Newton(CompiledModel compiled)
                 bool isNoise = fresh && contraction > 0.5 && next is not null && Math.Max(Vectors.Largest(step), Vectors.Largest(next)) < Noise;
                 if (isNoise || contraction < 1 - share / 4 || (fresh && next is not null && share * size < 1e-4 && contraction < 3))
                 {
+                    Point.KeepsSlopes |= fresh && contraction > 0.5 && size < 1e-4;
                     if (isNoise) tolerance = Math.Max(tolerance, Noise);
                     fresh = share < 1 || contraction > 0.3 || steps.Count > 8;
                     step = fresh ? null : Updated(step, next!);
