@@ -97,11 +97,7 @@ internal sealed class Assembly
         Specify(line.Name, line["flow"], Key.Flow, () => byMass ? state.Flow * state.MolarMass : state.Flow, Key.Flow.Dimensions[byMass ? 1 : 0]);
         Specify(line.Name, line["mass_flow"], Key.Flow, () => state.Flow * state.MolarMass, Dimension.MassFlow);
         Specify(line.Name, line["pressure"], Key.Pressure, () => state.Pressure);
-        Specify(line.Name, line["temperature"], Limits.Temperature, () => probe[Probe.Temperature]);
-        Specify(line.Name, line["superheat"], Limits.Superheat, () => Superheat(line));
-
-        // The amount of vapour has no slope outside the two phases, so the enthalpy is asked for in its place.
-        if (line["vapour_fraction"] is Toml amount) Model.Equate(state.Enthalpy, Streams.Saturated(state, Quantities.Read(amount, Limits.Share))[Probe.Enthalpy], $"{line.Name}.{amount.Key}");
+        SpecifyWarmth(line, state, probe);
         (string Name, Expr Value, string? Unit)[] shown =
         [
             ("temperature", probe[Probe.Temperature], "K"), ("pressure", state.Pressure, "Pa"), ("flow", state.Flow, "mol/s"), ("mass_flow", state.Flow * state.MolarMass, "kg/s"),
@@ -109,6 +105,25 @@ internal sealed class Assembly
             .. state.Medium.Components.Zip(state.Fractions, (component, fraction) => ($"z_{component.Key}", fraction, (string?)null)),
         ];
         foreach ((string name, Expr value, string? unit) in shown) Show($"{line.Name}.{name}", value, unit, "stream");
+    }
+
+    /// <summary>The amount of vapour has no slope outside the two phases, nor a pure fluid's superheat within them, so the enthalpy stands in there.</summary>
+    private void SpecifyWarmth(Line line, State state, Probe probe)
+    {
+        bool isRemote = line.From is not null && (line.From.Type != "cooler" || (line.From.Table["temperature"] ?? line.From.Table["duty"]) is not null);
+        if (line["temperature"] is Toml temperature) Equate(temperature, probe[Probe.Temperature], Quantities.Read(temperature, Limits.Temperature));
+        if (line["superheat"] is Toml superheat && Quantities.Read(superheat, Limits.Superheat) is var wanted)
+        {
+            Expr wetness = (state.Enthalpy - Streams.Saturated(state, Model.Constant(1))[Probe.Enthalpy]).Apply(Operation.Min, Model.Constant(0));
+            Equate(superheat, Superheat(line) + wetness * (wanted.Value < 0 ? 0 : 100 / Model.EnthalpyScale), wanted);
+        }
+        if (line["vapour_fraction"] is Toml amount) Equate(amount, state.Enthalpy, Streams.Saturated(state, Quantities.Read(amount, Limits.Share))[Probe.Enthalpy]);
+
+        void Equate(Toml entry, Expr actual, Expr given)
+        {
+            Model.Equate(actual, given, $"{line.Name}.{entry.Key}", isRemote);
+            isRemote = true;
+        }
     }
 
     /// <summary>A charge fixes the amount of each component in the cycle, and the composition that circulates then follows.</summary>

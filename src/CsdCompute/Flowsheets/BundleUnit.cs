@@ -59,9 +59,9 @@ internal sealed class BundleUnit
         }
         if (isTube && !shaped[k])
         {
-            // An unknown one starts from about what liquefying a gas over 10 K takes.
+            // An unknown one starts from about what liquefying a gas over 10 K takes. Far too much pinches the bundle, and then nothing depends on it.
             Expr ua = pass["ua"] is Toml given ? plant.Quantities.Read(given, Key.Conductance with { Least = 1e-9 })
-                : model.Unknown(1200 * inlet.Flow.Value, Bounds.Positive, remedy: $"the ua for {unit.Inlets[k].Name} in {unit.Name}");
+                : model.Unknown(1200 * inlet.Flow.Value, Bounds.Positive, remedy: $"the ua for {unit.Inlets[k].Name} in {unit.Name}", retry: 0.1);
             own[Input.Wall] = model.Constant(1) / ua;
             plant.Show($"{unit.Name}.ua_{unit.Inlets[k].Name}", ua, "W/K");
         }

@@ -6,7 +6,7 @@ namespace CsdCompute.Flowsheets;
 /// <summary>A stream's mean temperature in a cell.</summary>
 internal static class CellMean
 {
-    /// <summary>The kernels' <see cref="Kernels.Exchangers.Balance{T, TMemory}"/> has the same formula. Here it is an expression, so that the Jacobian is exact.</summary>
+    /// <summary>The kernels' <see cref="Kernels.Exchangers.Balance{T, TMemory}"/> has the same formula. Here it is an expression, so that it can be differentiated.</summary>
     /// <param name="model">Whose.</param>
     /// <param name="inlet">The cell's.</param>
     /// <param name="outlet">Likewise.</param>

@@ -135,7 +135,7 @@ internal sealed class SimpleUnit(Equipment unit, Assembly plant)
         foreach ((int i, Expr fraction) in outlet.Fractions.Index()) model.Equate(fraction, Mean(state => state.Fractions[i]));
         foreach (State state in inlets) model.Equate(state.Pressure, outlet.Pressure);
 
-        Expr Mean(Func<State, Expr> value) => model.Sum(inlets.Select(state => state.Flow * value(state))) / outlet.Flow;
+        Expr Mean(Func<State, Expr> value) => model.Sum(inlets.Select(state => state.Flow * value(state))) / model.Sum(inlets.Select(state => state.Flow));
     }
 
     /// <summary>The last outlet takes the rest.</summary>

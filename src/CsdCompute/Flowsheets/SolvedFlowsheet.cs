@@ -19,8 +19,9 @@ internal sealed class SolvedFlowsheet(int[] leaves, double[] scales, Formulas pa
 
     public Newton Newton => field ??= new(compiled);
 
-    public override string Trouble => $"no steady state of the flowsheet was found. The solver {(Newton.Point.FailedAt is string unit ? $"met a state in {unit} that cannot be flashed, and " : "")}moved most in {Newton.Restless}. "
-        + "Give the streams there a better start, or check that these inputs have a solution.";
+    public override string Trouble => "no steady state of the flowsheet was found. " + (Newton.Point.FailedAt is string unit ? $"A state in {unit} could not be flashed, as outside 80 to 500 K. "
+        : Newton.Restless.Length > 0 ? $"The solver moved most in {Newton.Restless}. " : "Its equations are singular at the start, as with a recycle that nothing leaves. ")
+        + "Give the streams a better start, or check that these inputs have a solution.";
 
     public override Oracle Fork() => new SolvedFlowsheet(Leaves, Scales, parameters, compiled, home ?? Factored());
 
@@ -94,7 +95,7 @@ internal sealed class SolvedFlowsheet(int[] leaves, double[] scales, Formulas pa
 
     private bool Start(double[] given)
     {
-        if (!Newton.Start(() => Newton.Seed(given))) return false;
+        if (!Newton.Start(() => Newton.Seed(given)) && !StagedStart.Run(compiled, Newton, given)) return false;
         here = Newton.Save();
         return true;
     }

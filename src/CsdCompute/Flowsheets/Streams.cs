@@ -26,7 +26,9 @@ internal sealed class Streams
     /// <param name="accumulates">Whether a bundle's outlet can differ in flow from its inlet.</param>
     public Streams(Wiring wiring, Model model, Quantities quantities, Equation equation, Func<Line, bool> accumulates)
     {
-        (this.model, this.quantities, this.accumulates, StartingValues starts) = (model, quantities, accumulates, new(wiring, quantities));
+        (this.model, this.quantities, this.accumulates) = (model, quantities, accumulates);
+        StartingValues starts = new(wiring, quantities, line => wiring.Lines.First(source => source.Circuit == line.Circuit && source["composition"] is not null) is var first
+            ? [.. Component.BuiltIn.Zip(Fractions(first["composition"]!, first), (component, fraction) => (component, fraction.Value))] : []);
         Medium[] media = [.. Enumerable.Range(0, wiring.Circuits).Select(circuit => new Medium(equation, [.. Component.BuiltIn.Where((_, i) =>
             wiring.Lines.Any(line => line.Circuit == circuit && line["composition"] is Toml given && Fractions(given, line)[i] is not { IsConstant: true, Value: 0 }))]))];
         foreach (Line line in wiring.Lines)
@@ -83,7 +85,7 @@ internal sealed class Streams
         string? remedy = (line["flow"] ?? line["mass_flow"]) is not null ? null : line.IsCut ? $"a flow in the cycle of {line.Name}, which enters {line.To!.Name}" : $"the flow of the feed {line.Name} into {line.To!.Name}";
         return leaving[line] = state with
         {
-            Flow = model.Unknown(start, Bounds.Positive, remedy: remedy),
+            Flow = model.Unknown(start, Bounds.Positive, remedy: remedy, retry: line.IsCut && remedy is not null ? 1.5 : 1),
             Fractions = line["charge"] is null ? state.Fractions : model.Composition(state.Fractions.Select(fraction => fraction.Value)),
         };
     }

@@ -59,7 +59,7 @@ internal sealed class Integrator(CompiledModel compiled, Newton newton, Func<dou
         newton.Restore(past[0].State, factorsToo: false);
         newton.SetParameters(given);
         double[] values = newton.Point.Values, predicted = new double[unknowns.Length];
-        values[compiled.Pace] = Weights[0];
+        values[Model.Pace] = Weights[0];
         Array.Clear(newton.History);
         for (int k = 0; k < Math.Min(2, past.Count); k++) Vectors.LongAdd(newton.History, past[k].Holdups, -Weights[k + 1]);
 

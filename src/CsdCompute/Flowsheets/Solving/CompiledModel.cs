@@ -9,14 +9,17 @@ internal readonly record struct Product(int Target, int Left, int Right);
 /// <summary>A model's equations as tapes, and the plan by which its sparse Jacobian is put together through the flashes. Threads share it.</summary>
 internal sealed class CompiledModel
 {
+    /// <param name="model">Which.</param>
+    /// <param name="balances">Equations in place of its own, which read no other flashes.</param>
+    /// <param name="batches">With them, those of its own equations, so that a point of one serves the other.</param>
     /// <exception cref="InputException">The equations cannot determine the unknowns, whatever their values.</exception>
-    public CompiledModel(Model model)
+    public CompiledModel(Model model, List<Balance>? balances = null, ProbeBatch[]? batches = null)
     {
         (Model, Graph graph) = (model, model.Graph);
-        (Pace, Drag) = (model.NewLeaf(0), model.NewLeaf(0));
+        balances ??= model.Balances;
         Dictionary<int, int> unknowns = model.Unknowns.Index().ToDictionary(entry => entry.Item.Leaf, entry => entry.Index);
-        HashSet<int> needed = [.. graph.Below(model.Balances.SelectMany(balance => new[] { balance.Rate, balance.Holdup ?? balance.Rate })).Where(id => graph[id].Operation == Operation.Leaf).Select(id => graph[id].A)];
-        Batches = ProbeBatch.Of(model, needed, unknowns.ContainsKey);
+        HashSet<int> needed = [.. graph.Below(balances.SelectMany(balance => new[] { balance.Rate, balance.Holdup ?? balance.Rate })).Where(id => graph[id].Operation == Operation.Leaf).Select(id => graph[id].A)];
+        Batches = batches ?? ProbeBatch.Of(model, needed, unknowns.ContainsKey);
 
         // The tape of derivatives begins with a 1. The chain rule's first stage gives each flash's results by the unknowns, and its second the equations'.
         List<Expr> derivatives = [graph.Constant(1)];
@@ -37,10 +40,10 @@ internal sealed class CompiledModel
             }
         }
         List<int[]> pattern = [];
-        foreach (Balance balance in model.Balances)
+        foreach (Balance balance in balances)
         {
-            IEnumerable<(int Leaf, Expr Derivative)> gradient = new Function(balance.Holdup is Expr holdup ? balance.Rate - graph.Leaf(Pace, 0) * holdup : balance.Rate).Gradient;
-            if (balance.Governs is var (enthalpy, flow)) gradient = gradient.Append((graph[enthalpy.Id].A, -(graph.Leaf(Drag, 0) * flow)));
+            IEnumerable<(int Leaf, Expr Derivative)> gradient = new Function(balance.Holdup is Expr holdup ? balance.Rate - graph.Leaf(Model.Pace, 0) * holdup : balance.Rate).Gradient;
+            if (balance.Governs is var (enthalpy, flow)) gradient = gradient.Append((graph[enthalpy.Id].A, -(graph.Leaf(Model.Drag, 0) * flow)));
             OrderedDictionary<int, int> row = [];
             foreach ((int leaf, Expr derivative) in gradient)
             {
@@ -51,9 +54,11 @@ internal sealed class CompiledModel
             pattern.Add([.. row.Keys]);
         }
         (Chained, Pattern, Inner, Outer) = (chained, [.. pattern], [.. inner], [.. outer]);
+        Settings = [.. balances.Select((balance, row) => (Row: row, Leaf: balance.Left is Expr left && graph[left.Id] is { Operation: Operation.Leaf } node ? node.A : -1))
+            .Where(setting => unknowns.TryGetValue(setting.Leaf, out int k) && model.Unknowns[k].Bounds == Bounds.Thermal).DistinctBy(setting => setting.Leaf)];
         CheckStructure();
         Arguments = new(graph, [.. Batches.SelectMany(batch => batch.Arguments)]);
-        Residuals = new(graph, [.. model.Balances.Select(balance => balance.Rate), .. model.Balances.Select(balance => balance.Holdup ?? graph.Constant(0))]);
+        Residuals = new(graph, [.. balances.Select(balance => balance.Rate), .. balances.Select(balance => balance.Holdup ?? graph.Constant(0))]);
         Derivatives = new(graph, derivatives);
         Outputs = new(graph, [.. model.Outputs, .. model.Frozen.Select(frozen => frozen.Value)]);
 
@@ -67,17 +72,15 @@ internal sealed class CompiledModel
 
     public Model Model { get; }
 
-    /// <summary>The leaves that multiply the holdups in a step in time, and the flows in a slowed start.</summary>
-    public int Pace { get; }
-
-    public int Drag { get; }
-
     public ProbeBatch[] Batches { get; }
 
     /// <summary>The unknowns in each equation. The Jacobian's entries go in this order.</summary>
     public int[][] Pattern { get; }
 
     public int Entries { get; }
+
+    /// <summary>The equations that give an enthalpy outright, as a valve's does.</summary>
+    public (int Row, int Leaf)[] Settings { get; }
 
     /// <summary>How many values the first stage gives. They are numbered from 1, after a 1 for the unknowns themselves.</summary>
     public int Chained { get; }

@@ -26,8 +26,8 @@ internal enum Holdups
     Mass = 4,
 }
 
-/// <summary>With a <paramref name="Remedy"/>, it is what the user could give a value for.</summary>
-internal sealed record Unknown(int Leaf, double Scale, Bounds Bounds, string Owner, string? Remedy);
+/// <summary>With a <paramref name="Remedy"/>, it is what the user could give a value for. After a failure its start is multiplied by <paramref name="Retry"/>.</summary>
+internal sealed record Unknown(int Leaf, double Scale, Bounds Bounds, string Owner, string? Remedy, double Retry);
 
 /// <summary>The rate at which a holdup grows, which without one is zero.</summary>
 /// <param name="Rate">That rate.</param>
@@ -37,6 +37,12 @@ internal sealed record Balance(Expr Rate, Expr? Holdup, string Owner)
 {
     /// <summary>What the user wrote, if this is a specification.</summary>
     public string? Given { get; init; }
+
+    /// <summary>The left side, if the rate is the difference of two.</summary>
+    public Expr? Left { get; init; }
+
+    /// <summary>Whether it specifies a stream's warmth where no unit sets that, so that a flow, a pressure or a UA must follow.</summary>
+    public bool IsRemote { get; init; }
 
     /// <summary>The enthalpy that it governs and the flow that carries it, by which a hard start is slowed down.</summary>
     public (Expr Enthalpy, Expr Flow)? Governs { get; init; }
@@ -48,9 +54,12 @@ internal sealed class Model
     /// <summary>The scale of a molar enthalpy.</summary>
     public const double EnthalpyScale = 1e4;
 
+    /// <summary>The leaves that multiply the holdups in a step in time, and the flows in a slowed start.</summary>
+    public const int Pace = 0, Drag = 1;
+
     public Graph Graph { get; } = new();
 
-    public List<double> Start { get; } = [];
+    public List<double> Start { get; } = [0, 0];
 
     /// <summary>Whose equations are being written.</summary>
     public string Owner { get; set; } = "";
@@ -82,9 +91,9 @@ internal sealed class Model
         return Graph.Leaf(Parameters[^1], start);
     }
 
-    public Expr Unknown(double start, Bounds bounds, double scale = 1, string? remedy = null)
+    public Expr Unknown(double start, Bounds bounds, double scale = 1, string? remedy = null, double retry = 1)
     {
-        Unknowns.Add(new(NewLeaf(start), scale, bounds, Owner, remedy));
+        Unknowns.Add(new(NewLeaf(start), scale, bounds, Owner, remedy, retry));
         return Graph.Leaf(Unknowns[^1].Leaf, start);
     }
 
@@ -109,7 +118,7 @@ internal sealed class Model
 
     public Expr Sum(IEnumerable<Expr> terms) => terms.Aggregate(Constant(0), (sum, term) => sum + term);
 
-    public void Equate(Expr left, Expr right, string? given = null) => Balances.Add(new(left - right, null, Owner) { Given = given });
+    public void Equate(Expr left, Expr right, string? given = null, bool isRemote = false) => Balances.Add(new(left - right, null, Owner) { Left = left, Given = given, IsRemote = isRemote });
 
     public void Accumulate(Expr rate, Expr? holdup, (Expr Enthalpy, Expr Flow)? governs = null) => Balances.Add(new(rate, holdup is { IsConstant: true } ? null : holdup, Owner) { Governs = governs });
 

@@ -56,6 +56,16 @@ internal sealed class Newton(CompiledModel compiled)
         Point.Seed(temperature);
     }
 
+    /// <summary>Passes the enthalpies on through valves, drums and mixers. A starting temperature alone cannot tell how much of a stream is liquid.</summary>
+    public void Carry()
+    {
+        for (int sweep = 0; sweep < 6 && Point.Evaluate(confirm: true); sweep++)
+        {
+            foreach ((int row, int leaf) in compiled.Settings) Point.Values[leaf] -= Point.Rates[row];
+        }
+        Point.Evaluate(confirm: true);
+    }
+
     /// <summary>Fixes what keeps its value from this steady state on. False if it cannot be evaluated.</summary>
     public bool Freeze()
     {
@@ -178,7 +188,7 @@ internal sealed class Newton(CompiledModel compiled)
     private double[] Correction()
     {
         double[] rates = Point.Rates[..];
-        Vectors.LongAdd(rates, Point.Holdups, -Point.Values[compiled.Pace]);
+        Vectors.LongAdd(rates, Point.Holdups, -Point.Values[Model.Pace]);
         Vectors.LongAdd(rates, History, 1);
         return Solve(rates);
     }
@@ -224,7 +234,7 @@ internal sealed class Newton(CompiledModel compiled)
         bool sound = Point.Evaluate(confirm: true);
         for (int iteration = 0; sound && iteration < most && drag is > 1e-5 and < 1e4; iteration++)
         {
-            Point.Values[compiled.Drag] = drag;
+            Point.Values[Model.Drag] = drag;
             if (!(sound = Factor())) break;
             (Snapshot before, double[] step) = (Save(), Correction());
             double share = Reach(step) / 3;
@@ -234,7 +244,7 @@ internal sealed class Newton(CompiledModel compiled)
             Restore(before);
             (drag, sound) = (4 * drag, Point.Evaluate(confirm: false));
         }
-        Point.Values[compiled.Drag] = 0;
+        Point.Values[Model.Drag] = 0;
         return sound;
     }
 
