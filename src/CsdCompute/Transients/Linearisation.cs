@@ -18,7 +18,7 @@ internal static class Linearisation
     /// </summary>
     private const double Fastest = 0.1;
 
-    private const double Nudge = 1e-6, Stride = 1e-4;
+    private const double Nudge = 1e-6;
 
     /// <summary>From all inputs and disturbances to the measurements, and to the active constraints, which need loops too. An input's span is a tenth of its value.</summary>
     public static ProcessModel Of(OperatingPoint optimum)
@@ -90,6 +90,8 @@ internal static class Linearisation
     /// </summary>
     private static StateSpace Of(CompiledModel compiled, Newton newton, double[] sources, double[] scales, Func<double[], double[]> parameters, Func<double[], double[], double[]> read, out double[] nominal)
     {
+        (Newton.Snapshot solved, compiled) = (newton.Save(), new(compiled.Model, batches: compiled.Batches, isExact: true));
+        (newton = new(compiled)).Restore(solved, factorsToo: false);
         (ModelPoint point, int[] held) = (newton.Point, [.. Enumerable.Range(0, compiled.Pattern.Length).Where(row => compiled.Model.Balances[row].Holdup is not null)]);
         if (held.Length > Roots.MostOrder) throw new InputException(Invariant($"the state space would have {held.Length:N0} states, beyond the limit of {Roots.MostOrder:N0}. Use fewer cells or holdups."));
         if (!point.Evaluate(confirm: false) || !newton.Factor()) throw new InputException("the equations are singular at this steady state.");
@@ -104,15 +106,11 @@ internal static class Linearisation
         var byHoldup = Array.ConvertAll(held, row => Follow(newton.Solve([.. rates.Select((_, k) => k == row ? 1.0 : 0)]), sources, Nudge));
         var bySource = sources.Select((_, k) =>
         {
-            // The Jacobian leaves out the properties' curvature, which shows in a pinch. So the steady gains come from steady states.
-            double[] Moved(double by) => [.. sources.Select((value, j) => j == k ? value + by * scales[k] : value)];
-            (double[]? above, double[]? below) = (Settled(Moved(Stride)), Settled(Moved(-Stride)));
+            double[] moved = [.. sources.Select((value, j) => j == k ? value + Nudge * scales[k] : value)];
             newton.Restore(home);
-            newton.SetParameters(parameters(Moved(Nudge)));
+            newton.SetParameters(parameters(moved));
             point.Evaluate(confirm: false);
-            double[] step = above is null || below is null ? newton.Solve([.. point.Rates.Zip(rates, (after, before) => after - before)])
-                : [.. above.Select((value, j) => (value - below[j]) * Nudge / (2 * Stride) / newton.ScaleOf(j))];
-            (double[] holdups, double[] outputs) = Follow(step, Moved(Nudge), null);
+            (double[] holdups, double[] outputs) = Follow(newton.Solve([.. point.Rates.Zip(rates, (after, before) => after - before)]), moved, null);
             return (Holdups: Array.ConvertAll(holdups, change => change / (Nudge * scales[k])), Outputs: Array.ConvertAll(outputs, change => change / (Nudge * scales[k])));
         }).ToArray();
         newton.Restore(home);
@@ -125,13 +123,6 @@ internal static class Linearisation
         StateSpace settling = StateSpace.Build(n, sources.Length, centre.Length, (i, j) => i < n ? (j < n ? byHoldup[j].Holdups[i] + (i == j ? Fastest : 0) : bySource[j - n].Holdups[i]) : j < n ? byHoldup[j].Outputs[i - n] : 0).Balanced();
         double[][] s = Exchanged(settling.Matrix, n);
         return StateSpace.Build(n, sources.Length, centre.Length, (i, j) => i < n ? -s[i][j] : j < n ? s[i][j] : gain[i - n, j - n] + s[i][j]);
-
-        double[]? Settled(double[] at)
-        {
-            newton.Restore(home);
-            newton.SetParameters(parameters(at));
-            return newton.Converge(Newton.Exact, jacobians: 4) ? [.. compiled.Model.Unknowns.Select(unknown => point.Values[unknown.Leaf])] : null;
-        }
 
         // How the holdups and the outputs change along a step. A long one is shortened to this size for the difference.
         (double[] Holdups, double[] Outputs) Follow(double[] step, double[] at, double? size)

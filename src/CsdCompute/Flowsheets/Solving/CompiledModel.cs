@@ -11,9 +11,10 @@ internal sealed class CompiledModel
 {
     /// <param name="model">Which.</param>
     /// <param name="balances">Equations in place of its own, which read no other flashes.</param>
-    /// <param name="batches">With them, those of its own equations, so that a point of one serves the other.</param>
+    /// <param name="batches">Those of another compilation, so that a point of one serves the other.</param>
+    /// <param name="isExact">Whether the Jacobian follows the flashes' own slopes too. They matter only in a pinch, and Newton's method does without.</param>
     /// <exception cref="InputException">The equations cannot determine the unknowns, whatever their values.</exception>
-    public CompiledModel(Model model, List<Balance>? balances = null, ProbeBatch[]? batches = null)
+    public CompiledModel(Model model, List<Balance>? balances = null, ProbeBatch[]? batches = null, bool isExact = false)
     {
         (Model, Graph graph) = (model, model.Graph);
         balances ??= model.Balances;
@@ -32,7 +33,7 @@ internal sealed class CompiledModel
             {
                 var causes = batch.Varied.Index().SelectMany(varied => new Function(probe.Arguments[varied.Item]).Gradient.Where(entry => unknowns.ContainsKey(entry.Leaf))
                     .Select(entry => (Varied: varied.Index, Column: unknowns[entry.Leaf], Derivative: Noted(entry.Derivative)))).GroupBy(cause => cause.Column).ToArray();
-                foreach ((int result, int leaf) in probe.Leaves.Where(entry => entry.Key >= Probe.Temperature && needed.Contains(entry.Value)))
+                foreach ((int result, int leaf) in probe.Leaves.Where(entry => (isExact || entry.Key >= Probe.Temperature) && needed.Contains(entry.Value)))
                 {
                     results[leaf] = [.. causes.Select(column => (column.Key, ++chained))];
                     inner.AddRange(causes.Zip(results[leaf]).SelectMany(pair => pair.First.Select(cause => new Product(pair.Second.Place, cause.Derivative, batch.SlopeAt(cause.Varied, result, lane)))));

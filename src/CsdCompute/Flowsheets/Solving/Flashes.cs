@@ -110,7 +110,7 @@ internal sealed unsafe class Flashes<T> : Flashes
                     step = Where(crossed, -step, step);
                 }
                 given[k] = value;
-                for (int r = Probe.Temperature; r < batch.Results; r++) own[v * batch.Results + r] = (results[r] - before[r]) / step;
+                for (int r = 0; r < batch.Results; r++) own[v * batch.Results + r] = (results[r] - before[r]) / step;
             }
             return (failed, false);
         }

@@ -37,7 +37,7 @@ internal enum Reading
 /// <param name="inputs">For a geometry or a constant cp, the kernels' inputs up to the fractions, and then 1 if the stream is cooled.</param>
 internal sealed class Probe(Model model, State state, Reading reading, Expr[] inputs)
 {
-    /// <summary>The slope of the temperature by the enthalpy and by the pressure serve the mean temperatures only, and count as constant.</summary>
+    /// <summary>The slope of the temperature by the enthalpy and by the pressure serve the mean temperatures only.</summary>
     public const int Slope = 0, Throttling = 1, Temperature = 2, Amount = 3, Enthalpy = 4;
 
     /// <summary>From the correlations.</summary>
