@@ -16,7 +16,7 @@ internal sealed class CompiledModel
     /// <exception cref="InputException">The equations cannot determine the unknowns, whatever their values.</exception>
     public CompiledModel(Model model, List<Balance>? balances = null, ProbeBatch[]? batches = null, bool isExact = false)
     {
-        (Model, Graph graph) = (model, model.Graph);
+        (Model, IsExact, Graph graph) = (model, isExact, model.Graph);
         balances ??= model.Balances;
         Dictionary<int, int> unknowns = model.Unknowns.Index().ToDictionary(entry => entry.Item.Leaf, entry => entry.Index);
         HashSet<int> needed = [.. graph.Below(balances.SelectMany(balance => new[] { balance.Rate, balance.Holdup ?? balance.Rate })).Where(id => graph[id].Operation == Operation.Leaf).Select(id => graph[id].A)];
@@ -72,6 +72,8 @@ internal sealed class CompiledModel
     }
 
     public Model Model { get; }
+
+    public bool IsExact { get; }
 
     public ProbeBatch[] Batches { get; }
 

@@ -21,6 +21,9 @@ internal enum Errand
 
     /// <summary>Differentiate the results of the last flash.</summary>
     Slopes,
+
+    /// <summary>The same for its own slopes too. Those lag a flash's last step, so each is flashed twice.</summary>
+    AllSlopes,
 }
 
 /// <summary>Runs the exchanger's kernels on a model's probes, with a probe in each SIMD lane. It serves one thread.</summary>
@@ -89,7 +92,7 @@ internal sealed unsafe class Flashes<T> : Flashes
             if (errand == Errand.Confirm && (batch.Reading == Reading.Saturated || !Any(site.Passage.Confirm(node)))) return (0, false);
             Read(site, node);
             int failed = T.LanesLess(site.Plain.IsAlive, 0.5);
-            if (errand != Errand.Slopes) return (failed, true);
+            if (errand < Errand.Slopes) return (failed, true);
 
             new Span<T>(results, batch.Results).CopyTo(new(before, batch.Results));
             Span<T> own = MemoryMarshal.Cast<double, T>(slopes.AsSpan(batch.SlopesAt..batch.SlopesEnd));
@@ -103,6 +106,7 @@ internal sealed unsafe class Flashes<T> : Flashes
                     given[k] = value + step;
                     Load(site, new(copy, plain, null));
                     Read(site, new(copy, plain, null));
+                    if (errand == Errand.AllSlopes) Read(site, new(copy, plain, null));
 
                     // A saturated stream lies on a kink. Slopes from both of its sides would make a Jacobian that is right on neither.
                     T crossed = T.Abs(Less(0, results[Probe.Amount] * (1 - results[Probe.Amount])) - Less(0, before[Probe.Amount] * (1 - before[Probe.Amount])));

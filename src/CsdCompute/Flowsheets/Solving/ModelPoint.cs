@@ -74,7 +74,7 @@ internal sealed class ModelPoint
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Differentiate(bool flashesToo = true)
     {
-        if (flashesToo) Flash(Errand.Slopes, late: false);
+        if (flashesToo) Flash(compiled.IsExact ? Errand.AllSlopes : Errand.Slopes, late: false);
         ReadOnlySpan<double> own = compiled.Derivatives.Evaluate(Values, derivatives);
         Array.Clear(chained);
         Array.Clear(Jacobian);
@@ -93,7 +93,7 @@ internal sealed class ModelPoint
         {
             if (batch.IsLate != late) continue;
             (int failed, bool changed) = flashes.Run(errand, batch, given, Nodes, slopes);
-            if (failed != 0 && errand != Errand.Slopes)
+            if (failed != 0 && errand < Errand.Slopes)
             {
                 FailedAt = batch.Probes[Math.Min(int.TrailingZeroCount(failed), batch.Probes.Length - 1)].Owner;
                 return null;
