@@ -52,6 +52,8 @@ internal sealed class SystemFile
 
     private static TransferFunction Element(JsonElement value, Func<string> place) => value.ValueKind != JsonValueKind.Object ? TransferFunction.Gain(Json.Number(value, place)) : InputException.At(place(), () =>
     {
+        // MATLAB writes NaN as null, which must not pass for a key that was left out.
+        foreach (JsonProperty part in value.EnumerateObject().Where(part => part.Value.ValueKind == JsonValueKind.Null)) Json.Number(part.Value, () => Text.Quote(part.Name));
         Dictionary<string, double[]> parts = Json.Members(value, ["gain", "lags", "leads", "integrators", "num", "den", "delay"])
             .ToDictionary(member => member.Key, member => Array.ConvertAll(Json.Items(member.Value), item => Json.Number(item, () => member.Key)));
         if (parts.FirstOrDefault(part => part.Value.Length > TransferFunction.MostOrder + 1 || (part.Value.Length == 0 && part.Key is "num" or "den")).Key is string key)

@@ -135,6 +135,7 @@ public sealed class PairingTests : IDisposable
     [InlineData("""{"G": [[{"lag": [1]}]]}""", "\"lag\" is not known", "lags")]
     [InlineData("""{"A": [[1]], "B": [[1]]}""", "needs C", "state space")]
     [InlineData("""{"G": [[1]], "outputs": ["a"], "inputs": ["b", "c"]}""", "inputs lists 2 names", "1 input")]
+    [InlineData("""{ "G": [[{ "gain": null, "lags": [3] }]] }""", "gain", "null")]
     public void WhatCannotBePairedIsRefusedWithItsCause(string system, string cause, string detail) => Pair(system).IsRefused(cause, detail);
 
     [Fact]
