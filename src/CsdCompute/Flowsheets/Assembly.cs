@@ -15,6 +15,7 @@ internal sealed class Assembly
     private readonly List<(Line Line, Func<int, Expr> Amount)> stores = [];
     private readonly List<Expr> supplied = [];
     private readonly Dictionary<Line, Expr> superheats = [];
+    private readonly Component[] known;
 
     /// <param name="file">The flowsheet's.</param>
     /// <param name="wiring">Its streams and units.</param>
@@ -25,7 +26,8 @@ internal sealed class Assembly
         Holdups wanted = Transients.Schedule.HoldupsOf(file["holdups"]) ?? Holdups.Wall;
         (Quantities, Holdups, CountsBundles) = (new(Model, parse), inTime ? wanted : Holdups.None, wanted.HasFlag(Holdups.Mass));
         Dictionary<Equipment, BundleUnit> bundles = wiring.Units.Where(unit => unit.Type == "bundle").ToDictionary(unit => unit, unit => new BundleUnit(unit, this));
-        Streams = new(wiring, Model, Quantities, file["eos"]?.Look(Equation.Named) ?? Equation.SoaveRedlichKwong,
+        known = file["components"] is Toml own ? Component.Read(own, Component.BuiltIn) : Component.BuiltIn;
+        Streams = new(wiring, Model, Quantities, new(file["eos"]?.Look(Equation.Named) ?? Equation.SoaveRedlichKwong, known),
             line => Holdups.HasFlag(Holdups.Mass) && bundles.GetValueOrDefault(line.From!)?.VolumeOf(line) > 0);
         foreach (Equipment unit in wiring.Units)
         {
@@ -133,7 +135,7 @@ internal sealed class Assembly
         Func<int, Expr>[] held = [.. stores.Where(store => store.Line.Circuit == cut.Circuit).Select(store => store.Amount)];
         if (held.Length == 0 && charge is not null) throw charge.Error("a charge needs somewhere to be: a separator with a volume, or bundles with volumes and \"mass\" among the holdups.");
         Dictionary<int, Toml> amounts = [];
-        if (charge is not null) ExchangerFile.ByComponent(charge, Component.BuiltIn, (key, entry) => amounts.TryAdd(Array.IndexOf(components, Component.BuiltIn[key.Place - Key.Fractions]), entry) ? 1 : 0);
+        if (charge is not null) ExchangerFile.ByComponent(charge, known, (key, entry) => amounts.TryAdd(Array.IndexOf(components, known[key.Place - Key.Fractions]), entry) ? 1 : 0);
         if (charge is not null && (amounts.Count != components.Length || amounts.ContainsKey(-1))) throw charge.Error($"the charge must name the components of the composition: {Text.List(components.Select(component => component.Name))}.");
         foreach ((int i, Component component) in held.Length > 0 ? components.Index() : [])
         {

@@ -14,6 +14,7 @@ internal sealed class Streams
 {
     private readonly Model model;
     private readonly Quantities quantities;
+    private readonly Component[] known;
     private readonly Func<Line, bool> accumulates;
     private readonly Dictionary<Line, State> thermal = [], leaving = [], arriving = [];
     private readonly Dictionary<State, Probe> probes = new(ReferenceEqualityComparer.Instance);
@@ -22,14 +23,14 @@ internal sealed class Streams
     /// <param name="wiring">The flowsheet.</param>
     /// <param name="model">Gets the unknowns.</param>
     /// <param name="quantities">Reads its values.</param>
-    /// <param name="equation">Of state.</param>
+    /// <param name="all">The equation of state, with every component that a stream may name.</param>
     /// <param name="accumulates">Whether a bundle's outlet can differ in flow from its inlet.</param>
-    public Streams(Wiring wiring, Model model, Quantities quantities, Equation equation, Func<Line, bool> accumulates)
+    public Streams(Wiring wiring, Model model, Quantities quantities, Medium all, Func<Line, bool> accumulates)
     {
-        (this.model, this.quantities, this.accumulates) = (model, quantities, accumulates);
+        (this.model, this.quantities, known, this.accumulates) = (model, quantities, all.Components, accumulates);
         StartingValues starts = new(wiring, quantities, line => wiring.Lines.First(source => source.Circuit == line.Circuit && source["composition"] is not null) is var first
-            ? [.. Component.BuiltIn.Zip(Fractions(first["composition"]!, first), (component, fraction) => (component, fraction.Value))] : []);
-        Medium[] media = [.. Enumerable.Range(0, wiring.Circuits).Select(circuit => new Medium(equation, [.. Component.BuiltIn.Where((_, i) =>
+            ? [.. known.Zip(Fractions(first["composition"]!, first), (component, fraction) => (component, fraction.Value))] : []);
+        Medium[] media = [.. Enumerable.Range(0, wiring.Circuits).Select(circuit => new Medium(all.Equation, [.. known.Where((_, i) =>
             wiring.Lines.Any(line => line.Circuit == circuit && line["composition"] is Toml given && Fractions(given, line)[i] is not { IsConstant: true, Value: 0 }))]))];
         foreach (Line line in wiring.Lines)
         {
@@ -64,11 +65,11 @@ internal sealed class Streams
     /// <summary>The state at which this much of the fluid is vapour.</summary>
     public Probe Saturated(State state, Expr amount) => model.Probe(state with { Enthalpy = amount }, Reading.Saturated);
 
-    /// <summary>A value for each of the built-in components, scaled to add up to one.</summary>
+    /// <summary>A value for each known component, scaled to add up to one.</summary>
     private Expr[] Fractions(Toml composition, Line line)
     {
-        Expr[] given = [.. Component.BuiltIn.Select(_ => model.Constant(0))];
-        ExchangerFile.Fractions(composition, Component.BuiltIn, line.Name, (key, entry) => (given[key.Place - Key.Fractions] = quantities.Read(entry, key)).Value);
+        Expr[] given = [.. known.Select(_ => model.Constant(0))];
+        ExchangerFile.Fractions(composition, known, line.Name, (key, entry) => (given[key.Place - Key.Fractions] = quantities.Read(entry, key)).Value);
         return [.. given.Select(fraction => fraction / model.Sum(given))];
     }
 
@@ -78,7 +79,7 @@ internal sealed class Streams
         if (leaving.TryGetValue(line, out State? state)) return state;
         if (line["composition"] is not Toml composition) return Arriving(line) is State made ? leaving[line] = made : null;
         model.Owner = line.Name;
-        state = thermal[line] with { Fractions = [.. Fractions(composition, line).Where((_, i) => thermal[line].Medium.Components.Contains(Component.BuiltIn[i]))] };
+        state = thermal[line] with { Fractions = [.. Fractions(composition, line).Where((_, i) => thermal[line].Medium.Components.Contains(known[i]))] };
         Toml? flow = line["flow"] ?? line["mass_flow"] ?? line["start"]?["flow"];
         bool byMass = flow is not null && (flow == line["mass_flow"] || Quantities.IsByMass(flow));
         double start = flow is null ? 100 : quantities.Read(flow, Key.Flow, Key.Flow.Dimensions[byMass ? 1 : 0]).Value / (byMass ? state.MolarMass.Value : 1);

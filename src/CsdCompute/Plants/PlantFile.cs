@@ -20,7 +20,7 @@ internal sealed class PlantFile
         if (file["format_version"] is { Number: > Version } newer) throw newer.Error(Invariant($"this format_version is newer than this release reads ({Version}). Update csd."));
         if (file["shell"] is not null) throw new InputException("this is an exchanger, which 'csd sweep' rates. 'csd example prico.toml' shows a plant made of such units.");
         file.Only("format_version", "name", "description", "cost_unit", "minimize", "maximize", "equations", "constraints", "parameters", "inputs", "variables", "disturbances", "measurements", "scenarios",
-            "eos", "holdups", "products", "streams", "units");
+            "eos", "components", "holdups", "products", "streams", "units");
         Plant = new(scope) { Name = file["name"]?.Text.Trim() is { Length: > 0 } name ? name : input.Stem, CostUnit = file["cost_unit"]?.Text, Warnings = warnings };
 
         foreach (Toml parameter in Entries(file, "parameters")) Parameter(parameter);
@@ -32,7 +32,7 @@ internal sealed class PlantFile
             throw new InputException($"--set names {Text.Quote(unknown)}, which the plant does not have.{Text.Suggest(unknown, Plant.Quantities.Select(known => known.Name).Concat(Entries(file, "parameters").Select(known => known.Key)))}");
         }
 
-        if (new[] { "eos", "holdups", "products", "streams", "units" }.Any(key => file[key] is not null))
+        if (new[] { "eos", "components", "holdups", "products", "streams", "units" }.Any(key => file[key] is not null))
         {
             if (!scope.Has("bar")) scope.Define("bar", scope.Graph.Constant(1e5));
             Plant.Flowsheet = new(file, Plant, text => Read(text, parser => scope.Build(Whole(parser, parser.Expression()))));

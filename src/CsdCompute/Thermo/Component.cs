@@ -35,10 +35,7 @@ internal sealed record Component(string Name, IReadOnlyDictionary<string, double
     {
         CsvTable table = CsvTable.Read(file, ["name", .. Columns], warnings);
         string[] names = table.Texts("name") ?? throw new InputException("there is no column called name.");
-        string[] keys = [.. known.Select(component => component.Key).Union(names.Select(KeyOf))];
-        if (keys.Length > Most) throw new InputException($"with the built-in ones, these are more than the limit of {Most} components.");
-        if (names.CountBy(KeyOf).FirstOrDefault(entry => entry.Value > 1 || entry.Key == "").Key is string faulty) throw new InputException($"each component needs a name of its own, unlike {Text.Quote(faulty)}.");
-
+        string[] keys = Keys(known, names);
         Dictionary<string, double[]> columns = Columns.Where(table.Has).ToDictionary(column => column, column => table.Numbers(column, blanks: true)!);
         foreach (Equation equation in Equation.All)
         {
@@ -48,9 +45,35 @@ internal sealed record Component(string Name, IReadOnlyDictionary<string, double
         return keys.Select(key => read.Concat(known).First(component => component.Key == key)).ToArray();
     });
 
+    /// <summary>The same from a table for each component, with the file's columns as its keys.</summary>
+    public static Component[] Read(Toml tables, Component[] known)
+    {
+        IReadOnlyList<Toml> given = tables.Entries;
+        string[] keys = tables.Blame(() => Keys(known, [.. given.Select(table => table.Key)]));
+        Dictionary<string, string> columns = Columns.Concat(Equation.All.SelectMany(equation => keys.Select(key => $"kij_{equation.Key}_{key}"))).ToDictionary(KeyOf);
+        Component[] read = [.. given.Select(table =>
+        {
+            Dictionary<string, double> constants = [];
+            foreach (Toml entry in table.Entries)
+            {
+                string column = columns.GetValueOrDefault(KeyOf(entry.Key)) ?? throw entry.Error($"the key {Text.Quote(entry.Key)} is not known.{Text.Suggest(entry.Key, columns.Values)}");
+                if (!constants.TryAdd(column, entry.Number)) throw entry.Error($"{entry.Key} is given twice. Remove one.");
+            }
+            return table.Blame(new Component(table.Key, constants).Checked);
+        })];
+        return [.. keys.Select(key => read.Concat(known).First(component => component.Key == key))];
+    }
+
     /// <summary>Either of a pair may give the value.</summary>
     public double Interaction(Component other, Equation equation) =>
         other.Key == Key ? 0 : Constants.GetValueOrDefault($"kij_{equation.Key}_{other.Key}", other[$"kij_{equation.Key}_{Key}"]);
+
+    private static string[] Keys(Component[] known, string[] names)
+    {
+        string[] keys = [.. known.Select(component => component.Key).Union(names.Select(KeyOf))];
+        if (keys.Length > Most) throw new InputException($"with the built-in ones, these are more than the limit of {Most} components.");
+        return names.CountBy(KeyOf).FirstOrDefault(entry => entry.Value > 1 || entry.Key == "").Key is string faulty ? throw new InputException($"each component needs a name of its own, unlike {Text.Quote(faulty)}.") : keys;
+    }
 
     private Component Checked()
     {

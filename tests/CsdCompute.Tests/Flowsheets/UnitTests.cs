@@ -35,6 +35,21 @@ public sealed class UnitTests : Cycles
         Close.To(2 * R * Math.Log(2), found["V.entropy_production"], 5e-4);
     }
 
+    /// <summary>A monatomic gas has a cp of 2.5 R. The mixture is flashed anew from a file of components.</summary>
+    [Fact]
+    public void AFlowsheetTakesComponentsOfItsOwn()
+    {
+        string own = Edit(Spill, "nitrogen = 1", "Argon = 1") + "\n[components]\nargon = { molar_mass_g_mol = 39.948, tc_k = 150.687, Pc_Pa = 4.863e6, Vc_cm3_mol = 74.6, omega = 0, cp0 = 20.786, kij_srk_n-butane = 0.2 }";
+        Close.To(10 * 2.5 * R * 300 * (Math.Pow(2, 0.4) - 1) / 0.8, Solve(own)["K.power"], 5e-4);
+
+        string components = Scratch.Write("own.csv", "name,molar_mass_g_mol,Tc_K,Pc_Pa,Vc_cm3_mol,omega,cp0,kij_srk_nbutane\nargon,39.948,150.687,4.863e6,74.6,0,20.786,0.2");
+        JsonElement flashed = Scratch.Csd("flash", Scratch.Write("state.csv", "eos,T_K,P_Pa,z_argon,z_nbutane\nSRK,300,2e6,0.9,0.1"), "--components", components, "--json", "--device", "cpu").Rows[0];
+        Close.To(flashed.Number("h_J_mol"), Solve(Edit(own, "Argon = 1", "argon = 0.9, nbutane = 0.1", "0.1 bar", "10 bar", "0.2 bar", "20 bar"))["out.enthalpy"]);
+
+        Run("simulate", Edit(own, "omega = 0, ", "")).IsRefused("line 15", "argon", "has no omega");
+        Run("simulate", Edit(own, "n-butane", "water")).IsRefused("kij_srk_water", "not known");
+    }
+
     [Fact]
     public void AMapFollowsTheFanLaws()
     {
