@@ -93,8 +93,9 @@ internal abstract class ComputingVerb : WritingVerb
     protected LinearModel LoadModel(InputFile file, string? hold, Terminal terminal)
     {
         if (!file.IsToml && Set.Any()) throw new InputException($"--set changes a plant, but {file.Path} is a linear model.");
-        LinearModel model = file.IsToml ? Csd.Linearize(LoadPlant(file, terminal)) : LinearModel.Load(file);
-        if (!file.IsToml) Warn(file.Path, model.Warnings, terminal);
+        PlantModel? plant = file.IsToml ? LoadPlant(file, terminal) : null;
+        LinearModel model = plant is null ? LinearModel.Load(file) : Csd.Linearize(plant);
+        Warn(file.Path, model.Warnings.Except(plant?.Warnings ?? []), terminal);
         NoteUnits(model.CostUnit, []);
         if (hold is null) return model;
         model = InputException.At("--hold", () => model.Hold(hold));

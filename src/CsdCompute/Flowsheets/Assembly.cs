@@ -21,7 +21,8 @@ internal sealed class Assembly
     /// <param name="wiring">Its streams and units.</param>
     /// <param name="parse">Builds an expression in the plant's graph.</param>
     /// <param name="inTime">Whether the bundles get the file's holdups.</param>
-    public Assembly(Toml file, Wiring wiring, Func<Toml, Expr> parse, bool inTime)
+    /// <param name="fineness">A factor on every bundle's cells.</param>
+    public Assembly(Toml file, Wiring wiring, Func<Toml, Expr> parse, bool inTime, int fineness)
     {
         Holdups wanted = Transients.Schedule.HoldupsOf(file["holdups"]) ?? Holdups.Wall;
         (Quantities, Holdups, CountsBundles) = (new(Model, parse), inTime ? wanted : Holdups.None, wanted.HasFlag(Holdups.Mass));
@@ -33,7 +34,7 @@ internal sealed class Assembly
         {
             Model.Owner = unit.Name;
             Expr entropy = Model.Sum(unit.Outlets.Select(line => Entropy(Streams.Made(line)))) - Model.Sum(unit.Inlets.Select(line => Entropy(Streams[line])));
-            if (unit.Type == "bundle") bundles[unit].Write();
+            if (unit.Type == "bundle") bundles[unit].Write(fineness);
             else entropy += new SimpleUnit(unit, this).Write();
             Show($"{unit.Name}.entropy_production", entropy, "W/K");
         }

@@ -32,10 +32,10 @@ internal sealed class BundleUnit
 
     public double VolumeOf(Line outlet) => capacities[Array.IndexOf(unit.Outlets, outlet)].Volume;
 
-    public void Write()
+    public void Write(int fineness)
     {
         Channel[] channels = [.. unit.Passes.Select((_, k) => ChannelOf(k))];
-        Cells cells = new(plant.Model, channels, (int)(unit.Table["cells"] is Toml count ? plant.Quantities.Fixed(count, Limits.Cells) : Limits.Cells.Default!), plant.Holdups, isEntropic: true);
+        Cells cells = new(plant.Model, channels, fineness * (int)(unit.Table["cells"] is Toml count ? plant.Quantities.Fixed(count, Limits.Cells) : Limits.Cells.Default!), plant.Holdups, isEntropic: true);
         plant.Show($"{unit.Name}.duty", cells.Duty, "W");
         plant.Show($"{unit.Name}.min_approach", cells.Approach, "K");
         for (int k = 0; k < channels.Length; k++)

@@ -8,7 +8,7 @@ namespace CsdCompute.Flowsheets;
 /// <summary>A plant's streams and units. Their quantities, such as lng.flow, become names in its expressions, with values from a <see cref="SolvedFlowsheet"/>.</summary>
 internal sealed class Flowsheet
 {
-    private readonly Func<bool, Assembly> assemble;
+    private readonly Func<bool, int, Assembly> assemble;
     private readonly PlantModel plant;
 
     /// <param name="file">The plant's.</param>
@@ -17,8 +17,8 @@ internal sealed class Flowsheet
     public Flowsheet(Toml file, PlantModel plant, Func<Toml, Expr> parse)
     {
         Wiring wiring = new(file);
-        (this.plant, assemble) = (plant, inTime => new(file, wiring, parse, inTime));
-        Assembly steady = assemble(false);
+        (this.plant, HasCells, assemble) = (plant, wiring.Units.Any(unit => unit.Type == "bundle"), (inTime, fineness) => new(file, wiring, parse, inTime, fineness));
+        Assembly steady = assemble(false, 1);
         plant.Graph.Oracle = Solver(steady);
         Outputs = [.. steady.Outputs.Select((output, k) => output with { Value = plant.Graph.Opaque(new(k)) })];
         foreach (Output output in Outputs.Where(output => output.Kind is not null))
@@ -28,6 +28,8 @@ internal sealed class Flowsheet
         }
     }
 
+    public bool HasCells { get; }
+
     /// <summary>In the plant's graph.</summary>
     public Output[] Outputs { get; }
 
@@ -35,10 +37,15 @@ internal sealed class Flowsheet
     public IEnumerable<Relation> Limits => Outputs.Where(output => output.Kind is null).Select(output => new Relation(output.Name, new(output.Value)));
 
     /// <summary>The same flowsheet with its holdups. It has the same outputs.</summary>
-    public SolvedFlowsheet InTime()
+    public SolvedFlowsheet InTime() => Again(inTime: true, fineness: 1);
+
+    /// <summary>The same with twice the cells.</summary>
+    public SolvedFlowsheet Finer() => Again(inTime: false, fineness: 2);
+
+    private SolvedFlowsheet Again(bool inTime, int fineness)
     {
         plant.Graph.MoveTo(plant.Start);
-        return Solver(assemble(true));
+        return Solver(assemble(inTime, fineness));
     }
 
     private SolvedFlowsheet Solver(Assembly assembly)

@@ -14,5 +14,5 @@ internal static class Limits
     public static readonly Key Speed = new("speed", 0, 1e-3, 1e6, Dimension.Number);
     public static readonly Key VolumeFlow = new("flow", 0, 1e-9, 1e6, Dimension.VolumeFlow), Head = new("head", 0, 1, 1e7, Dimension.Head);
     public static readonly Key Amount = new("charge", 0, 1e-9, 1e12, Dimension.Amount);
-    public static readonly Key Cells = Key.Cells with { Most = 1000, Default = 30 };
+    public static readonly Key Cells = Key.Cells with { Most = 1000, Default = 60 };
 }

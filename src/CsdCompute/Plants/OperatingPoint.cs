@@ -1,4 +1,5 @@
 using CsdCompute.Expressions;
+using CsdCompute.Flowsheets;
 using CsdCompute.Models;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
@@ -61,12 +62,14 @@ internal sealed class OperatingPoint
         $"no steady state was found from the starting values. The solver failed on {Text.List(block.Unknowns.Order().Select(leaf => plant.Quantities[leaf].Name), most: 8)}, " +
         $"in {Text.List(block.Equations.Select(equation => Text.Quote(plant.Equations[equation].Name)), most: 3)}. Give those better starting values, or check that a solution exists for these inputs.";
 
+    /// <summary>Of the cost in the scaled free inputs, along the held constraints.</summary>
+    public Matrix<double> Curvature() => Matrix<double>.Build.DenseOfRowArrays(tangent.Curvature([(Plant.Cost, 1)], FreeDirections()));
+
     /// <summary>A direction along the held constraints in which the cost curves downwards, if there is one.</summary>
     public double[]? Downhill()
     {
         if (Free.Length == 0) return null;
-        double[][] directions = Array.ConvertAll(Free, leaf => tangent.Along(leaf, Scales[leaf]));
-        Evd<double> evd = Matrix<double>.Build.DenseOfRowArrays(tangent.Curvature([(Plant.Cost, 1)], directions)).Evd(Symmetricity.Symmetric);
+        (double[][] directions, Evd<double> evd) = (FreeDirections(), Curvature().Evd(Symmetricity.Symmetric));
         if (evd.EigenValues[0].Real > -1e-8 * Math.Max(evd.EigenValues.Max(value => value.Magnitude), 1e-3 * Optimiser.SizeOf(Plant.Cost, Scales))) return null;
         double[] downhill = new double[Point.Length];
         for (int u = 0; u < Free.Length; u++) Vectors.Add(downhill, directions[u], evd.EigenVectors[u, 0]);
@@ -106,8 +109,11 @@ internal sealed class OperatingPoint
         };
         if (Plant.Measurements.Any(measurement => measurement.Unit is not null)) data.Labels["units"] = [.. Plant.Measurements.Select(measurement => measurement.Unit ?? "")];
         data.Warnings.AddRange(Plant.Warnings);
+        if (Discretisation.Doubt(this) is string doubt) data.Warnings.Add(doubt);
         return InputException.At($"at the optimum of {Plant.Name}", () => new LinearModel(data) { Linearise = text => Policy.Linear(this, text) });
     }
+
+    private double[][] FreeDirections() => Array.ConvertAll(Free, leaf => tangent.Along(leaf, Scales[leaf]));
 
     /// <summary>A gain that is rounding error beside the measurement's own size is zero, as that of a held constraint's variable.</summary>
     private double Gain(Function function, double[] direction, int leaf) =>

@@ -1,5 +1,6 @@
 using CsdCompute.Devices;
 using CsdCompute.Expressions;
+using CsdCompute.Flowsheets;
 using CsdCompute.Kernels.Lanes;
 using CsdCompute.Kernels.Plants;
 
@@ -96,13 +97,16 @@ internal sealed class Optimiser(PlantModel plant)
                     accepted = second;
                 }
             }
-            if (accepted is null) return Fail(excess.Any(value => value > ClosedLoop.Tolerance) ? Infeasible(excess) : Stalled);
+            if (accepted is null) return Stuck(excess, ClosedLoop.Tolerance);
             (point, radius) = (accepted, share == 1 ? Math.Min(Math.Max(radius, 2 * length), patience.Radius) : Math.Max(share * length, patience.LeastRadius));
         }
         plant.Graph.MoveTo(point);
         double[] left = Excess([.. constraints.Select(constraint => SizeOf(constraint, solver.Scales(point)))]);
-        return Fail(left.Any(value => value > 1e-4) ? Infeasible(left) : Stalled);
+        return Stuck(left, 1e-4);
     }
+
+    private OperatingPoint? Stuck(double[] excess, double tolerance) =>
+        Fail((excess.Any(value => value > tolerance) ? Infeasible(excess) : Stalled) + (plant.Flowsheet is { HasCells: true } ? $" {Discretisation.Remedy}" : ""));
 
     private OperatingPoint? Fail(string why)
     {

@@ -64,6 +64,10 @@ internal static class MonteCarlo
         {
             warnings.Add($"In {Text.Count(below, "sample")} a structure cost less than the optimum found, which is therefore only a local one. Those losses count as zero.");
         }
+        if (subject.Nominal.Plant.Flowsheet is { HasCells: true } && totals.Min(total => (double)total.Unsolved / total.Samples) is var unsolved and > 0.05)
+        {
+            warnings.Add(Invariant($"At least {unsolved:0%} of each structure's samples are unsolved. {Flowsheets.Discretisation.Remedy}"));
+        }
         warnings.ForEach(warning => options.Observer?.Warn(warning));
         int[] order = [.. Enumerable.Range(0, totals.Length).OrderBy(k => loops[k].IsSingular).ThenBy(k => totals[k].Feasible == 0).ThenBy(k => Math.Max(totals[k].Failing, options.MaxInfeasible)).ThenBy(k => totals[k].Mean)];
         if (options.Preview is not null) Preview(new(sampler, subject.Optimum, [.. order.Take(PreviewStructures).Select(k => loops[k])]), Math.Min(most, isFlowsheet ? Math.Clamp(most / 16, 4, 64) : PreviewSamples), options.Preview);
