@@ -74,11 +74,12 @@ public class BranchAndBoundTests
         Assert.InRange(root.Unexplored / (6 * 25), 0.98 * 0.00140819, 0.00140820);
     }
 
+    /// <summary>The model is far too hard for the limit, so that a fast or idle machine proves no size either.</summary>
     [Fact]
     public void ATimeLimitGivesEverySizeABestSoFar()
     {
         using Scratch scratch = new();
-        Outcome outcome = scratch.Csd("screen", scratch.Write("m.json", Plant.Random(1, 150, 12, 10).Json()), "--size", "24..26", "--top", "1", "--time-limit", "3", "--json");
+        Outcome outcome = scratch.Csd("screen", scratch.Write("m.json", Plant.Random(1, 400, 12, 10).Json()), "--size", "24..26", "--top", "1", "--time-limit", "3", "--json");
         Assert.Equal(3, outcome.Rows.Length);
         Assert.All(outcome.Rows, row =>
         {
