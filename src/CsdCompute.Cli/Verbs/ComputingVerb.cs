@@ -93,9 +93,8 @@ internal abstract class ComputingVerb : WritingVerb
     protected LinearModel LoadModel(InputFile file, string? hold, Terminal terminal)
     {
         if (!file.IsToml && Set.Any()) throw new InputException($"--set changes a plant, but {file.Path} is a linear model.");
-        PlantModel? plant = file.IsToml ? LoadPlant(file, terminal) : null;
-        LinearModel model = plant is null ? LinearModel.Load(file) : Csd.Linearize(plant);
-        Warn(file.Path, model.Warnings.Except(plant?.Warnings ?? []), terminal);
+        LinearModel model = file.IsToml ? Csd.Linearize(LoadPlant(file, terminal)) : LinearModel.Load(file);
+        Warn(file.Path, model.Warnings, terminal);
         NoteUnits(model.CostUnit, []);
         if (hold is null) return model;
         model = InputException.At("--hold", () => model.Hold(hold));
@@ -103,12 +102,13 @@ internal abstract class ComputingVerb : WritingVerb
         return model;
     }
 
+    /// <summary>Each is given once, though a linear model repeats those of its plant.</summary>
     protected void Warn(string path, IEnumerable<string> found, Terminal terminal)
     {
-        foreach (string warning in found)
+        foreach (string warning in found.Select(text => $"{path}: {text}").Except(warnings).ToArray())
         {
-            warnings.Add($"{path}: {warning}");
-            terminal.Warn(warnings[^1]);
+            warnings.Add(warning);
+            terminal.Warn(warning);
         }
     }
 

@@ -44,9 +44,16 @@ internal sealed class LinearizeVerb : PlantVerb
     private (PlantState, ProcessModel?) OfPlant(PlantModel plant, RunFolder folder, Terminal terminal)
     {
         OperatingPoint optimum = new Optimiser(plant).Run();
-        LinearModel? model = Dynamic && optimum.Free.Length == 0 ? null : optimum.Linearise();
-        if (model is not null) ModelJson.Write(model, folder.Create(ModelFile.Name));
-        Warn(Plant, model?.Warnings.Except(plant.Warnings) ?? [$"No input is free at the optimum, so there is no {ModelFile.Name}."], terminal);
+        if (Dynamic && optimum.Free.Length == 0)
+        {
+            terminal.Warn($"No input is free at the optimum, so there is no {ModelFile.Name}.");
+        }
+        else
+        {
+            LinearModel model = optimum.Linearise();
+            Warn(Plant, model.Warnings, terminal);
+            ModelJson.Write(model, folder.Create(ModelFile.Name));
+        }
         return (States.Describe(optimum), Dynamic ? Linearisation.Of(optimum) : null);
     }
 }

@@ -1,4 +1,3 @@
-using CsdCompute.Expressions;
 using CsdCompute.Plants;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -16,11 +15,14 @@ internal static class Discretisation
     public static string? Doubt(OperatingPoint optimum)
     {
         if (optimum.Plant is not { Flowsheet: { HasCells: true } sheet, Graph: var graph }) return null;
-        (Matrix<double> coarse, Oracle? own) = (optimum.Curvature(), graph.Oracle);
+        Matrix<double> coarse = optimum.Curvature();
         try
         {
-            graph.Oracle = sheet.Finer();
-            Matrix<double> ratio = coarse.Solve(new OperatingPoint(optimum.Plant, optimum.Point, optimum.Active).Curvature());
+            Matrix<double> ratio = coarse.Solve(optimum.Aside(() =>
+            {
+                graph.Oracle = sheet.Finer();
+                return new OperatingPoint(optimum.Plant, optimum.Point, optimum.Active).Curvature();
+            }));
             if (!ratio.ForAll(double.IsFinite)) return null;
             double change = ratio.Evd().EigenValues.Select(value => Math.Max(value.Real, 1e-9)).MaxBy(value => Math.Max(value, 1 / value));
             return change is > 1 / Tolerated and < Tolerated ? null
@@ -30,11 +32,6 @@ internal static class Discretisation
         {
             // The finer flowsheet is only a check, and its failure says nothing of this one.
             return null;
-        }
-        finally
-        {
-            graph.Oracle = own;
-            graph.MoveTo(optimum.Point);
         }
     }
 }

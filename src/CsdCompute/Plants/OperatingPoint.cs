@@ -69,11 +69,26 @@ internal sealed class OperatingPoint
     public double[]? Downhill()
     {
         if (Free.Length == 0) return null;
-        (double[][] directions, Evd<double> evd) = (FreeDirections(), Curvature().Evd(Symmetricity.Symmetric));
+        Evd<double> evd = Curvature().Evd(Symmetricity.Symmetric);
         if (evd.EigenValues[0].Real > -1e-8 * Math.Max(evd.EigenValues.Max(value => value.Magnitude), 1e-3 * Optimiser.SizeOf(Plant.Cost, Scales))) return null;
-        double[] downhill = new double[Point.Length];
+        (double[][] directions, double[] downhill) = (FreeDirections(), new double[Point.Length]);
         for (int u = 0; u < Free.Length; u++) Vectors.Add(downhill, directions[u], evd.EigenVectors[u, 0]);
         return downhill;
+    }
+
+    /// <summary>Runs what may move the plant's graph or give it another oracle, and then puts both back.</summary>
+    public T Aside<T>(Func<T> work)
+    {
+        Oracle? own = Plant.Graph.Oracle;
+        try
+        {
+            return work();
+        }
+        finally
+        {
+            Plant.Graph.Oracle = own;
+            Plant.Graph.MoveTo(Point);
+        }
     }
 
     /// <summary>The exact local model in the free inputs.</summary>

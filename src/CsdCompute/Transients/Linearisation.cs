@@ -31,8 +31,7 @@ internal static class Linearisation
         double[] arguments = Array.ConvertAll(sheet.Leaves, leaf => point[leaf]);
         sheet.MoveTo(arguments);
         if (double.IsNaN(sheet.Value(new(0))) || !sheet.Newton.Freeze()) throw new InputException(sheet.Trouble);
-        Oracle steady = plant.Graph.Oracle!;
-        try
+        return optimum.Aside<ProcessModel>(() =>
         {
             // The measurements are expressions of the plant, so the outputs are handed to its graph as if they were a steady state's.
             StateSpace space = Of(sheet.Compiled, sheet.Newton, point, [.. plant.Quantities.Select(quantity => Math.Max(quantity.Scale(quantity.Start), quantity.Range))], sources => sheet.ParametersFor(Array.ConvertAll(sheet.Leaves, leaf => sources[leaf])), (sources, outputs) =>
@@ -47,12 +46,7 @@ internal static class Linearisation
             {
                 TimeUnit = "s",
             };
-        }
-        finally
-        {
-            plant.Graph.Oracle = steady;
-            plant.Graph.MoveTo(point);
-        }
+        });
     }
 
     /// <summary>From the flows, and the inlet temperatures as disturbances, to the outlet temperatures. Their spans are a tenth of a flow, and 1 K.</summary>
